@@ -1,0 +1,173 @@
+#include "base/names.h"
+
+#include "base/sort.h"
+#include "base/text.h"
+
+#include <xxhash.h>
+
+enum {
+    KEY_BYTES = 8
+};
+
+/* A name of up to eight bytes is its own key, so finding it touches one cache line. */
+struct cw_name_slot {
+    uint64_t key;
+    uint32_t size_plus_one; /* 0 in a free slot */
+    uint32_t number;
+};
+
+static inline uint64_t key_of(cw_text name) {
+    const unsigned char *bytes = (const unsigned char *)name.bytes;
+    if (name.size > KEY_BYTES)
+        return XXH3_64bits(bytes, name.size);
+    if (name.size >= 4) {
+        uint32_t head, tail;
+        memcpy(&head, bytes, 4);
+        memcpy(&tail, bytes + name.size - 4, 4);
+        return (uint64_t)head << 32 | tail;
+    }
+    if (name.size == 0)
+        return 0;
+    return (uint64_t)bytes[0] << 16 | (uint64_t)bytes[name.size / 2] << 8 | bytes[name.size - 1];
+}
+
+static inline size_t home_of(const cw_names *names, uint64_t key) {
+    uint64_t mixed = (key ^ key >> 29) * UINT64_C(0x9e3779b97f4a7c15);
+    return (size_t)(mixed >> (__builtin_clzll(names->slot_count) + 1));
+}
+
+static void place(cw_names *names, struct cw_name_slot slot) {
+    size_t at = home_of(names, slot.key);
+    while (names->slots[at].size_plus_one)
+        at = (at + 1) & (names->slot_count - 1);
+    names->slots[at] = slot;
+}
+
+static void grow_index(cw_names *names) {
+    struct cw_name_slot *old = names->slots;
+    size_t old_count = names->slot_count;
+    names->slot_count = 8;
+    while (names->slot_count <= 2 * names->ends.count)
+        names->slot_count *= 2;
+    names->slots = CW_ZEROS(struct cw_name_slot, names->slot_count);
+    for (size_t i = 0; i < old_count; i++)
+        if (old[i].size_plus_one)
+            place(names, old[i]);
+    for (uint32_t number = 0; old_count == 0 && number < cw_names_count(names); number++) {
+        cw_text name = cw_names_at(names, number);
+        place(names, (struct cw_name_slot){key_of(name), (uint32_t)name.size + 1, number});
+    }
+    free(old);
+}
+
+static void store(cw_names *names, cw_text name) {
+    char *copy = cw_buffer_reserve(&names->bytes, name.size + 1);
+    memcpy(copy, name.bytes, name.size);
+    copy[name.size] = '\0';
+    names->bytes.size += name.size + 1;
+    CW_PUSH(names->ends, names->bytes.size);
+}
+
+void cw_names_destroy(cw_names *names) {
+    cw_buffer_destroy(&names->bytes);
+    free(names->ends.items);
+    free(names->slots);
+    *names = (cw_names){0};
+}
+
+uint32_t cw_names_intern(cw_names *names, cw_text name) {
+    if (2 * names->ends.count >= names->slot_count)
+        grow_index(names);
+    struct cw_name_slot wanted = {key_of(name), (uint32_t)name.size + 1, cw_names_count(names)};
+    for (size_t at = home_of(names, wanted.key);; at = (at + 1) & (names->slot_count - 1)) {
+        struct cw_name_slot *slot = &names->slots[at];
+        if (slot->key == wanted.key && slot->size_plus_one == wanted.size_plus_one &&
+            (name.size <= KEY_BYTES || cw_text_equal(name, cw_names_at(names, slot->number))))
+            return slot->number;
+        if (slot->size_plus_one == 0) {
+            *slot = wanted;
+            store(names, name);
+            return wanted.number;
+        }
+    }
+}
+
+void cw_names_append(cw_names *names, cw_text name) {
+    if (names->slots)
+        cw_names_drop_index(names);
+    store(names, name);
+}
+
+void cw_names_drop_index(cw_names *names) {
+    free(names->slots);
+    names->slots = NULL;
+    names->slot_count = 0;
+}
+
+/* Eight bytes from `depth` on, as a number that sorts as they do. */
+static uint64_t sort_key(cw_text name, size_t depth) {
+    uint64_t key = 0;
+    for (size_t i = depth; i < name.size && i < depth + KEY_BYTES; i++)
+        key |= (uint64_t)(unsigned char)name.bytes[i] << (56 - 8 * (i - depth));
+    return key;
+}
+
+static void insertion_sort(const cw_names *names, uint32_t *numbers, size_t count) {
+    for (size_t i = 1; i < count; i++) {
+        uint32_t moving = numbers[i];
+        const char *name = cw_names_at(names, moving).bytes;
+        size_t at = i;
+        for (; at > 0 && strcmp(cw_names_at(names, numbers[at - 1]).bytes, name) > 0; at--)
+            numbers[at] = numbers[at - 1];
+        numbers[at] = moving;
+    }
+}
+
+static void sort_from(const cw_names *names, uint32_t *numbers, uint64_t *keys, size_t count,
+                      size_t depth) {
+    enum {
+        SHORT_RUN = 16
+    };
+    if (count <= SHORT_RUN) {
+        insertion_sort(names, numbers, count);
+        return;
+    }
+    for (size_t i = 0; i < count; i++)
+        keys[i] = sort_key(cw_names_at(names, numbers[i]), depth);
+    cw_sort_keys(keys, numbers, count);
+    for (size_t start = 0, end = 0; start < count; start = end) {
+        while (end < count && keys[end] == keys[start])
+            end++;
+        bool names_go_on = keys[start] & 0xff;
+        if (end - start > 1 && names_go_on)
+            sort_from(names, numbers + start, keys + start, end - start, depth + KEY_BYTES);
+    }
+}
+
+void cw_names_sort(const cw_names *names, uint32_t *numbers, size_t count) {
+    uint64_t *keys = CW_ARRAY(uint64_t, count);
+    sort_from(names, numbers, keys, count, 0);
+    free(keys);
+}
+
+uint32_t *cw_names_reorder(cw_names *names) {
+    uint32_t count = cw_names_count(names);
+    uint32_t *order = CW_ARRAY(uint32_t, count), *renumbered = CW_ZEROS(uint32_t, count);
+    for (uint32_t i = 0; i < count; i++)
+        order[i] = i;
+    cw_names_sort(names, order, count);
+    cw_names sorted = {0};
+    for (uint32_t i = 0; i < count; i++) {
+        renumbered[order[i]] = i;
+        store(&sorted, cw_names_at(names, order[i]));
+    }
+    free(order);
+    cw_names_destroy(names);
+    *names = sorted;
+    return renumbered;
+}
+
+size_t cw_names_memory(const cw_names *names) {
+    return names->bytes.capacity + names->ends.capacity * sizeof(size_t) +
+           names->slot_count * sizeof(struct cw_name_slot);
+}

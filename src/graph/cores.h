@@ -1,0 +1,33 @@
+/* The k-core decomposition, and the statistics by which Sarkar et al. judge it.
+ *
+ * A vertex's core number is the largest k for which it lies in a subgraph of minimum degree k. A
+ * shell is the vertices of one core number. O(edges). */
+#ifndef CW_GRAPH_CORES_H
+#define CW_GRAPH_CORES_H
+
+#include "graph/graph.h"
+
+typedef struct cw_cores {
+    uint32_t *number; /* of each vertex */
+    uint32_t max;     /* 0 in an empty graph */
+    uint32_t *top;    /* the innermost core, ascending */
+    uint32_t top_size;
+} cw_cores;
+
+void cw_cores_init(cw_cores *cores, const cw_graph *graph);
+void cw_cores_destroy(cw_cores *cores);
+
+/* A statistic that does not exist is NaN. */
+typedef struct cw_core_stats {
+    double ef;  /* of the edges between shells, the share that touches the top shell */
+    double cfx; /* mean density of the other non-empty shells; a single vertex has 0 */
+    double ed;  /* density of the top shell */
+    double cv;  /* Jaccard overlap with the previous top shell */
+} cw_core_stats;
+
+/* `previous_top` holds the ids of the previous top shell in bytewise order, or none before the
+ * first snapshot. It is replaced by those of this one. */
+cw_core_stats cw_core_stats_next(const cw_graph *graph, const cw_cores *cores,
+                                 cw_names *previous_top);
+
+#endif

@@ -1,0 +1,35 @@
+#include "graph/graph.h"
+
+#include <string.h>
+
+cw_graph *cw_graph_retain(const cw_graph *graph) {
+    cw_graph *shared = (cw_graph *)graph;
+    atomic_fetch_add(&shared->references, 1);
+    return shared;
+}
+
+void cw_graph_release(cw_graph *graph) {
+    if (!graph || atomic_fetch_sub(&graph->references, 1) > 1)
+        return;
+    cw_names_destroy(&graph->names);
+    free(graph->offsets);
+    free(graph->neighbors);
+    free(graph->hops);
+    free(graph);
+}
+
+uint32_t cw_graph_find(const cw_graph *graph, const char *id) {
+    uint32_t low = 0;
+    uint32_t high = graph->vertex_count;
+    while (low < high) {
+        uint32_t middle = low + (high - low) / 2;
+        int order = strcmp(cw_vertex_id(graph, middle), id);
+        if (order == 0)
+            return middle;
+        if (order < 0)
+            low = middle + 1;
+        else
+            high = middle;
+    }
+    return CW_NO_VERTEX;
+}
