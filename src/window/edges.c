@@ -1,0 +1,137 @@
+#include "window/edges.h"
+
+#include "base/sort.h"
+#include "graph/search.h"
+
+void cw_edges_destroy(cw_edges *edges) {
+    cw_names_destroy(&edges->names);
+    free(edges->pairs.items);
+    free(edges->changes.items);
+    *edges = (cw_edges){0};
+}
+
+size_t cw_edges_memory(const cw_edges *edges) {
+    return cw_names_memory(&edges->names) + edges->pairs.capacity * sizeof(uint64_t) +
+           edges->changes.capacity * sizeof(cw_change);
+}
+
+static inline uint32_t translate(cw_edges *edges, const cw_edges *other, uint32_t *known,
+                                 uint32_t name) {
+    if (known[name] == CW_UNREACHED)
+        known[name] = cw_names_intern(&edges->names, cw_names_at(&other->names, name));
+    return known[name];
+}
+
+void cw_edges_merge(cw_edges *edges, const cw_edges *other, unsigned kinds) {
+    uint32_t *known = cw_distances_new(cw_names_count(&other->names));
+    for (size_t i = 0; kinds & CW_PAIRS && i < other->pairs.count; i++) {
+        uint32_t from = translate(edges, other, known, cw_pair_from(other->pairs.items[i]));
+        uint32_t to = translate(edges, other, known, cw_pair_to(other->pairs.items[i]));
+        CW_PUSH(edges->pairs, cw_pair(from, to));
+    }
+    for (size_t i = 0; kinds & CW_CHANGES && i < other->changes.count; i++) {
+        cw_change change = other->changes.items[i];
+        change.from = translate(edges, other, known, change.from);
+        change.to = translate(edges, other, known, change.to);
+        CW_PUSH(edges->changes, change);
+    }
+    free(known);
+}
+
+static uint64_t key_of(uint32_t from, uint32_t to, bool directed) {
+    return directed || from < to ? cw_pair(from, to) : cw_pair(to, from);
+}
+
+static void compact_pairs(cw_edges *edges, bool directed) {
+    uint64_t *pairs = edges->pairs.items;
+    for (size_t i = 0; i < edges->pairs.count; i++)
+        pairs[i] = key_of(cw_pair_from(pairs[i]), cw_pair_to(pairs[i]), directed);
+    cw_sort_keys(pairs, NULL, edges->pairs.count);
+    size_t kept = 0;
+    for (size_t i = 0; i < edges->pairs.count; i++)
+        if (kept == 0 || pairs[i] != pairs[kept - 1])
+            pairs[kept++] = pairs[i];
+    edges->pairs.count = kept;
+}
+
+typedef struct arrived {
+    cw_change change;
+    uint32_t arrival;
+} arrived;
+
+static int latest_first(const void *left, const void *right) {
+    const arrived *a = left, *b = right;
+    if (a->change.time != b->change.time)
+        return CW_COMPARE(b->change.time, a->change.time);
+    return CW_COMPARE(cw_pair(b->change.source, b->arrival), cw_pair(a->change.source, a->arrival));
+}
+
+/* Leaves one edge's changes that still matter at the start of the array, latest first. */
+static size_t keep_effective(arrived *history, size_t count) {
+    if (count > 1)
+        qsort(history, count, sizeof *history, latest_first);
+    size_t kept = 1;
+    for (size_t i = 1; i < count && history[kept - 1].change.transit > 0; i++) {
+        /* Looking only at the last one kept may keep too many, which changes no snapshot. */
+        const cw_change *later = &history[kept - 1].change;
+        if (later->transit != history[i].change.transit || later->until < history[i].change.until)
+            history[kept++] = history[i];
+    }
+    return kept;
+}
+
+static void compact_changes(cw_edges *edges, bool directed) {
+    size_t count = edges->changes.count;
+    cw_change *old = edges->changes.items;
+    uint64_t *keys = CW_ARRAY(uint64_t, count);
+    uint32_t *order = CW_ARRAY(uint32_t, count);
+    for (uint32_t i = 0; i < count; i++) {
+        keys[i] = key_of(old[i].from, old[i].to, directed);
+        order[i] = i;
+    }
+    cw_sort_keys(keys, order, count);
+    edges->changes.items = NULL;
+    edges->changes.count = edges->changes.capacity = 0;
+    CW_VECTOR(arrived) history = {0};
+    for (size_t first = 0; first < count; first += history.count) {
+        history.count = 0;
+        for (size_t i = first; i < count && keys[i] == keys[first]; i++)
+            CW_PUSH(history, (arrived){old[order[i]], order[i]});
+        for (size_t i = keep_effective(history.items, history.count); i-- > 0;)
+            CW_PUSH(edges->changes, history.items[i].change);
+    }
+    free(history.items);
+    free(keys);
+    free(order);
+    free(old);
+}
+
+void cw_edges_compact(cw_edges *edges, bool directed) {
+    compact_pairs(edges, directed);
+    compact_changes(edges, directed);
+}
+
+cw_graph *cw_edges_graph(const cw_edges *edges, bool directed) {
+    cw_edge_list list = {&edges->names, edges->pairs.items, edges->pairs.count,
+                         .directed = directed};
+    if (edges->changes.count == 0)
+        return cw_graph_build(&list);
+    uint64_t *pairs = CW_ARRAY(uint64_t, cw_edges_count(edges));
+    for (size_t i = 0; i < edges->pairs.count; i++)
+        pairs[i] = edges->pairs.items[i];
+    CW_VECTOR(cw_hop) slow = {0};
+    for (size_t i = 0; i < edges->changes.count; i++) {
+        cw_change change = edges->changes.items[i];
+        if (change.transit == 1)
+            pairs[list.pair_count++] = cw_pair(change.from, change.to);
+        else if (change.transit > 1)
+            CW_PUSH(slow, (cw_hop){change.from, change.to, change.transit});
+    }
+    list.pairs = pairs;
+    list.slow = slow.items;
+    list.slow_count = slow.count;
+    cw_graph *graph = cw_graph_build(&list);
+    free(pairs);
+    free(slow.items);
+    return graph;
+}

@@ -1,0 +1,178 @@
+#include "window/pane.h"
+
+#include "base/text.h"
+
+#include <inttypes.h>
+#include <stdio.h>
+
+/* Repeats are cheaper to carry than to find, until there may be this many. */
+#define LEAST_COMPACTION (1 << 20)
+
+void cw_pane_free(cw_pane *pane) {
+    cw_edges_destroy(&pane->edges);
+    free(pane);
+}
+
+void cw_pane_list_destroy(cw_pane_list *list) {
+    for (size_t i = 0; i < list->count; i++)
+        cw_pane_free(list->items[i]);
+    free(list->items);
+    *list = (cw_pane_list){0};
+}
+
+void cw_pane_list_archive(cw_pane_list *list, cw_archive archive, const char *role) {
+    size_t count = list->count;
+    cw_archive items = cw_archive_list(archive, role, &count);
+    for (size_t i = 0; i < count; i++) {
+        if (cw_archive_loading(archive))
+            CW_PUSH(*list, CW_NEW(cw_pane));
+        cw_pane *pane = list->items[i];
+        cw_archive item = cw_archive_item(items, i), part;
+        cw_archive_window(item, "first", &pane->first);
+        cw_archive_window(item, "last", &pane->last);
+        cw_archive_count(item, "events", &pane->events);
+        cw_archive_count(item, "self_loops", &pane->self_loops);
+        cw_archive_require(item, role,
+                           pane->first <= pane->last &&
+                               (i == 0 || cw_pane_order(list->items[i - 1]) < cw_pane_order(pane)));
+        char name[96];
+        snprintf(name, sizeof name, "%s-%" PRId64 "-%" PRId64, role, cw_pane_order(pane),
+                 pane->events);
+        if (cw_archive_part(item, name, &part))
+            cw_edges_archive(&pane->edges, part);
+    }
+}
+
+void cw_panes_init(cw_panes *panes, const cw_grid *grid) {
+    *panes = (cw_panes){.grid = grid, .latest = CW_TIME_BEFORE_ALL};
+}
+
+void cw_panes_destroy(cw_panes *panes) {
+    cw_pane_list_destroy(&panes->open);
+}
+
+bool cw_panes_admit(const cw_grid *grid, const cw_event *event, cw_error *error) {
+    if (event->remove && !grid->settings.cumulative)
+        return CW_FAIL(error, CW_ERROR_INPUT, "a removal needs --cumulative");
+    if (event->has_end && event->end < event->time)
+        return CW_FAIL(error, CW_ERROR_INPUT, "the end is before the time");
+    if (event->has_end && cw_grid_last(grid, event->end) - cw_grid_first(grid, event->time) >=
+                              grid->settings.max_event_windows)
+        return CW_FAIL(error, CW_ERROR_INPUT,
+                       "the event spans more than the limit of %u windows (--max-event-windows)",
+                       grid->settings.max_event_windows);
+    return true;
+}
+
+bool cw_check_size(const cw_grid *grid, int64_t window, size_t vertices, size_t edges,
+                   cw_error *error) {
+    bool too_many_vertices = vertices > grid->settings.max_vertices;
+    if (!too_many_vertices && edges <= grid->settings.max_edges)
+        return true;
+    cw_time_text start = cw_time_format(cw_grid_start(grid, window));
+    const char *what = too_many_vertices ? "vertices" : "edges";
+    bool windowed = cw_window_given(&grid->settings);
+    return CW_FAIL(error, CW_ERROR_LIMIT,
+                   "the %s%s has more than the limit of %u %s; raise --max-%s%s",
+                   windowed ? "snapshot from " : "graph", windowed ? start.text : "",
+                   too_many_vertices ? grid->settings.max_vertices : grid->settings.max_edges, what,
+                   what, windowed ? " or use a narrower --window" : "");
+}
+
+static void set_current(cw_panes *panes, cw_pane *pane) {
+    if (panes->current)
+        panes->parked_memory += sizeof *pane + cw_edges_memory(&panes->current->edges);
+    panes->current = pane;
+    panes->current_start = panes->current_end = 0;
+    if (!pane)
+        return;
+    size_t memory = sizeof *pane + cw_edges_memory(&pane->edges);
+    panes->parked_memory -= CW_MIN(panes->parked_memory, memory);
+    cw_time start = cw_grid_start(panes->grid, pane->last),
+            end = cw_grid_end(panes->grid, pane->first);
+    cw_time earlier_end = cw_grid_end(panes->grid, pane->first - 1);
+    cw_time later_start = cw_grid_start(panes->grid, pane->last + 1);
+    panes->current_start = CW_MAX(start, earlier_end);
+    panes->current_end = CW_MIN(end, later_start);
+}
+
+static void move_to(cw_panes *panes, cw_time time) {
+    cw_pane wanted = {.first = cw_grid_first(panes->grid, time),
+                      .last = cw_grid_last(panes->grid, time)};
+    cw_pane_list *open = &panes->open;
+    size_t low = 0;
+    for (size_t high = open->count; low < high;) {
+        size_t middle = low + (high - low) / 2;
+        if (cw_pane_order(open->items[middle]) < cw_pane_order(&wanted))
+            low = middle + 1;
+        else
+            high = middle;
+    }
+    if (low == open->count || cw_pane_order(open->items[low]) != cw_pane_order(&wanted)) {
+        CW_PUSH(*open, NULL);
+        memmove(open->items + low + 1, open->items + low,
+                (open->count - 1 - low) * sizeof(cw_pane *));
+        open->items[low] = cw_duplicate(&wanted, 1, sizeof wanted);
+        panes->parked_memory += sizeof wanted;
+    }
+    set_current(panes, open->items[low]);
+}
+
+static void store(const cw_grid *grid, cw_pane *pane, const cw_event *event, uint32_t source) {
+    uint32_t from = cw_names_intern(&pane->edges.names, event->src);
+    uint32_t to = cw_names_intern(&pane->edges.names, event->dst);
+    bool cumulative = grid->settings.cumulative;
+    int64_t until = event->has_end ? cw_grid_last(grid, event->end)
+                    : cumulative   ? CW_FOREVER
+                                   : pane->last;
+    if (!cumulative && until == pane->last && event->transit <= 1) {
+        CW_PUSH(pane->edges.pairs, cw_pair(from, to));
+        return;
+    }
+    uint32_t transit = event->remove ? 0 : CW_MAX(event->transit, 1U);
+    CW_PUSH(pane->edges.changes, (cw_change){from, to, transit, source, event->time, until});
+}
+
+bool cw_panes_add(cw_panes *panes, const cw_event *event, uint32_t source, cw_error *error) {
+    if (event->time < panes->current_start || event->time >= panes->current_end)
+        move_to(panes, event->time);
+    panes->latest = CW_MAX(panes->latest, event->has_end ? event->end : event->time);
+    cw_pane *pane = panes->current;
+    if (cw_text_equal(event->src, event->dst)) {
+        pane->self_loops++;
+        panes->self_loops++;
+        return true;
+    }
+    pane->events++;
+    panes->used++;
+    store(panes->grid, pane, event, source);
+    if (cw_edges_count(&pane->edges) < 2 * pane->compacted + LEAST_COMPACTION)
+        return true;
+    cw_edges_compact(&pane->edges, panes->grid->settings.directed);
+    pane->compacted = cw_edges_count(&pane->edges);
+    return cw_check_size(panes->grid, pane->first, cw_names_count(&pane->edges.names),
+                         pane->compacted, error);
+}
+
+static void hand_over(cw_pane *pane, cw_pane_list *taken) {
+    cw_names_drop_index(&pane->edges.names);
+    CW_PUSH(*taken, pane);
+}
+
+void cw_panes_take(cw_panes *panes, int64_t window, cw_pane_list *taken) {
+    set_current(panes, NULL);
+    size_t count = 0;
+    for (; count < panes->open.count && panes->open.items[count]->first < window; count++)
+        hand_over(panes->open.items[count], taken);
+    CW_ERASE(panes->open, 0, count);
+    panes->parked_memory = 0;
+}
+
+void cw_panes_take_parked(cw_panes *panes, cw_pane_list *taken) {
+    for (size_t i = 0; i < panes->open.count; i++)
+        if (panes->open.items[i] != panes->current)
+            hand_over(panes->open.items[i], taken);
+    panes->open.count = panes->parked_memory = 0;
+    if (panes->current)
+        CW_PUSH(panes->open, panes->current);
+}

@@ -1,0 +1,60 @@
+/* A pane is a stretch of time whose events all lie in the same windows. Each event is stored once,
+ * however many sliding windows hold it; with tumbling windows a pane is a window. */
+#ifndef CW_WINDOW_PANE_H
+#define CW_WINDOW_PANE_H
+
+#include "window/edges.h"
+
+typedef struct cw_pane {
+    int64_t first, last; /* its windows */
+    int64_t events, self_loops;
+    cw_edges edges;
+    size_t compacted; /* how many edges the last compaction left */
+} cw_pane;
+
+/* Ascends with time. */
+static inline int64_t cw_pane_order(const cw_pane *pane) {
+    return pane->first + pane->last;
+}
+
+void cw_pane_free(cw_pane *pane);
+
+typedef CW_VECTOR(cw_pane *) cw_pane_list;
+
+void cw_pane_list_destroy(cw_pane_list *list);
+
+/* Each pane is a part. `role` tells apart the parts of lists that a pane passes through. */
+void cw_pane_list_archive(cw_pane_list *list, cw_archive archive, const char *role);
+
+/* The panes that are still being filled. */
+typedef struct cw_panes {
+    const cw_grid *grid;
+    cw_pane_list open; /* in order of time */
+    cw_pane *current;
+    cw_time current_start, current_end;
+    cw_time latest;       /* of all times and ends so far */
+    size_t parked_memory; /* about what the panes other than `current` take */
+    int64_t used, self_loops;
+} cw_panes;
+
+void cw_panes_init(cw_panes *panes, const cw_grid *grid);
+void cw_panes_destroy(cw_panes *panes);
+
+/* Whether the windows can hold a well-formed event. If not, the error is the reason to reject it.
+ */
+bool cw_panes_admit(const cw_grid *grid, const cw_event *event, cw_error *error);
+
+/* Fails if a window outgrows its limits. */
+bool cw_panes_add(cw_panes *panes, const cw_event *event, uint32_t source, cw_error *error);
+
+/* Moves out the panes whose first window is below `window`. */
+void cw_panes_take(cw_panes *panes, int64_t window, cw_pane_list *taken);
+
+/* Moves out all panes but the one that was added to last. */
+void cw_panes_take_parked(cw_panes *panes, cw_pane_list *taken);
+
+/* Fails, naming the window, if there are more vertices or edges than the settings allow. */
+bool cw_check_size(const cw_grid *grid, int64_t window, size_t vertices, size_t edges,
+                   cw_error *error);
+
+#endif

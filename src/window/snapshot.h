@@ -1,0 +1,18 @@
+#ifndef CW_WINDOW_SNAPSHOT_H
+#define CW_WINDOW_SNAPSHOT_H
+
+#include "graph/graph.h"
+
+/* One window with edges, or a piece of a run of windows in which there is nothing new. */
+typedef struct cw_snapshot {
+    cw_time start, end;
+    cw_time first_end; /* of its first window, which does not depend on how a gap came in pieces */
+    int64_t windows;
+    int64_t events, self_loops; /* those whose time lies in it */
+    cw_graph *graph;            /* a reference; in a gap, NULL or the graph that stands unchanged */
+    const char *file;           /* under --snapshot-files */
+    bool gap;
+    bool partial; /* the input ended inside it */
+} cw_snapshot;
+
+#endif
