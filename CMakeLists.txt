@@ -1,0 +1,47 @@
+cmake_minimum_required(VERSION 3.18)
+project(corewatch VERSION 0.1.0 DESCRIPTION "Streaming temporal-graph monitor" LANGUAGES C)
+
+option(COREWATCH_TESTS "Build the unit tests" OFF)
+option(COREWATCH_BENCH "Build the programs that bench/ needs" OFF)
+option(COREWATCH_WERROR "Treat compiler warnings as errors" OFF)
+option(COREWATCH_SANITIZE "Build with AddressSanitizer and UndefinedBehaviorSanitizer" OFF)
+option(COREWATCH_FUZZ "Build the libFuzzer targets (needs clang)" OFF)
+
+include(cmake/Compiler.cmake)
+include(cmake/Dependencies.cmake)
+include(cmake/Simd.cmake)
+
+function(corewatch_sources variable)
+  list(TRANSFORM ARGN REPLACE "(.+)" "${PROJECT_SOURCE_DIR}/src/\\1/*.c" OUTPUT_VARIABLE patterns)
+  file(GLOB_RECURSE found CONFIGURE_DEPENDS ${patterns})
+  set(${variable} ${found} PARENT_SCOPE)
+endfunction()
+
+# The analysis, free of I/O. The program and the tests link it statically, to reach its internals.
+corewatch_sources(core_sources base graph centrality temporal periodic forecast predict window monitor)
+corewatch_expand_simd(core_sources)
+add_library(corewatch_core OBJECT ${core_sources})
+target_include_directories(corewatch_core PUBLIC include src)
+target_compile_definitions(corewatch_core PRIVATE CW_VERSION="${PROJECT_VERSION}")
+target_link_libraries(corewatch_core PUBLIC ${COREWATCH_CORE_LIBRARIES})
+set_target_properties(corewatch_core PROPERTIES POSITION_INDEPENDENT_CODE ON)
+
+corewatch_sources(app_sources codec io cli)
+list(FILTER app_sources EXCLUDE REGEX "/cli/main\\.c$")
+include(cmake/Web.cmake)
+add_library(corewatch_app STATIC ${app_sources} ${web_assets_source})
+target_link_libraries(corewatch_app PUBLIC corewatch_core ${COREWATCH_APP_LIBRARIES})
+
+add_executable(corewatch src/cli/main.c)
+target_link_libraries(corewatch PRIVATE corewatch_app)
+
+if(COREWATCH_TESTS)
+  add_subdirectory(tests/unit)
+endif()
+if(COREWATCH_BENCH)
+  add_executable(time-kernel bench/time_kernel.c)
+  target_link_libraries(time-kernel PRIVATE corewatch_app)
+endif()
+if(COREWATCH_FUZZ)
+  add_subdirectory(tests/fuzz)
+endif()

@@ -1,0 +1,12 @@
+# Writes FILES into OUTPUT as the cw_assets table of src/io/http.h.
+set(arrays "")
+set(table "")
+foreach(path IN LISTS FILES)
+  get_filename_component(name ${path} NAME)
+  string(MAKE_C_IDENTIFIER "asset_${name}" identifier)
+  file(READ ${path} bytes HEX)
+  string(REGEX REPLACE "(..)" "0x\\1," bytes "${bytes}")
+  string(APPEND arrays "static const unsigned char ${identifier}[] = {${bytes}};\n")
+  string(APPEND table "    {\"${name}\", ${identifier}, sizeof ${identifier}},\n")
+endforeach()
+file(WRITE ${OUTPUT} "#include \"io/http.h\"\n\n${arrays}\nconst cw_asset cw_assets[] = {\n${table}    {0},\n};\n")

@@ -1,0 +1,23 @@
+# On x86-64, every *.simd.c is compiled again for each instruction set; see src/base/simd.h.
+set(simd_flags_avx2 -mavx2 -mbmi2 -mpopcnt)
+set(simd_flags_avx512 ${simd_flags_avx2} -mavx512f -mavx512dq -mavx512bw -mavx512vl)
+
+function(corewatch_expand_simd variable)
+  if(NOT CMAKE_SYSTEM_PROCESSOR MATCHES "^(x86_64|AMD64|amd64)$" OR NOT CMAKE_SIZEOF_VOID_P EQUAL 8)
+    return()
+  endif()
+  set(sources ${${variable}})
+  set(kernels ${sources})
+  list(FILTER kernels INCLUDE REGEX "\\.simd\\.c$")
+  foreach(kernel IN LISTS kernels)
+    file(RELATIVE_PATH name ${PROJECT_SOURCE_DIR}/src ${kernel})
+    foreach(isa avx2 avx512)
+      set(variant ${PROJECT_BINARY_DIR}/generated/${isa}/${name})
+      file(CONFIGURE OUTPUT ${variant} CONTENT
+           "#define CW_SIMD_ISA ${isa}\n#include \"${name}\" // NOLINT(bugprone-suspicious-include)\n")
+      set_source_files_properties(${variant} PROPERTIES COMPILE_OPTIONS "${simd_flags_${isa}}")
+      list(APPEND sources ${variant})
+    endforeach()
+  endforeach()
+  set(${variable} ${sources} PARENT_SCOPE)
+endfunction()

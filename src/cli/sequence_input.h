@@ -1,0 +1,19 @@
+/* Files as one sequence of snapshots in memory, for the commands that need it whole. */
+#ifndef CW_CLI_SEQUENCE_INPUT_H
+#define CW_CLI_SEQUENCE_INPUT_H
+
+#include "io/load.h"
+#include "temporal/sequence.h"
+
+/* It starts zeroed. */
+typedef struct cw_loaded_sequence {
+    cw_sequence sequence;
+    CW_VECTOR(cw_time) starts; /* of each frame */
+} cw_loaded_sequence;
+
+/* From the first window with an event to the last; with `whole`, one snapshot of everything. */
+bool cw_load_sequence(cw_loaded_sequence *loaded, cw_files files, const cw_input_settings *input,
+                      bool whole, const cw_work *work, cw_error *error);
+void cw_loaded_sequence_destroy(cw_loaded_sequence *loaded);
+
+#endif

@@ -1,0 +1,48 @@
+/* Rows and rejects with their own copy of the text, so that they can cross to another thread. */
+#ifndef CW_IO_RELAY_H
+#define CW_IO_RELAY_H
+
+#include "codec/rows.h"
+
+#include <uv.h>
+
+typedef struct cw_batch_entry {
+    cw_row row;
+    cw_origin origin;
+    const char *reason; /* if it is a reject */
+} cw_batch_entry;
+
+enum {
+    CW_BATCH_ENTRIES = 2048,
+    CW_RELAY_BATCHES = 8
+};
+
+typedef struct cw_batch {
+    cw_batch_entry entries[CW_BATCH_ENTRIES];
+    size_t count;
+    cw_buffer text; /* never grows while entries point into it */
+} cw_batch;
+
+/* A ring of batches between one producer and one consumer. */
+typedef struct cw_relay {
+    cw_batch *batches;
+    size_t sent, taken;
+    bool closed; /* by the consumer */
+    uv_mutex_t lock;
+    uv_cond_t changed;
+    uv_async_t *wake;
+} cw_relay;
+
+void cw_relay_init(cw_relay *relay, uv_async_t *wake);
+void cw_relay_destroy(cw_relay *relay);
+
+/* For the producer. It waits while the ring is full, and fails once the relay is closed. */
+cw_row_sink cw_relay_sink(cw_relay *relay);
+bool cw_relay_flush(cw_relay *relay, cw_error *error);
+
+/* For the consumer. Passes the oldest batch to the sink, if there is one, and says so in `found`.
+ */
+bool cw_relay_drain(cw_relay *relay, cw_row_sink sink, bool *found, cw_error *error);
+void cw_relay_close(cw_relay *relay);
+
+#endif
