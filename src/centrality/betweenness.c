@@ -6,6 +6,11 @@
 #include <math.h>
 #include <string.h>
 
+/* Lanes pay while a node is reached at fewer levels than this by one batch of pivots. */
+#define MOST_LEVELS_A_NODE 5.5
+/* In a shallower block they always do. */
+#define DEEP 16
+
 typedef struct job {
     const cw_reduced *reduced;
     cw_brandes_kernel *brandes;
@@ -46,8 +51,8 @@ static void run_pivots(void *context, size_t index, unsigned worker) {
     cw_brandes_space space = shared->spaces[worker];
     if (!space.gains)
         space_init(&space, shared->largest);
-    if (!shared->brandes(block, pivots, &space))
-        cw_brandes_wide(block, pivots, space.gains);
+    if (pivots->apart || !shared->brandes(block, pivots, &space))
+        cw_brandes_single(block, pivots, &space);
     size_t first = shared->reduced->first_node[pivots->block];
     for (uint32_t v = 0; v < block->rows.count; v++) {
         cw_gain gain = space.gains[v];
@@ -59,6 +64,23 @@ static void run_pivots(void *context, size_t index, unsigned worker) {
         }
     }
     shared->spaces[worker] = space;
+}
+
+/* Plans a block's pivots, and tries one batch to see which kernel suits them. */
+static void plan_block(job *shared, size_t b, uint32_t limit, cw_random *random) {
+    const cw_block *block = &shared->reduced->blocks.items[b];
+    size_t first = shared->plan.count;
+    cw_plan_pivots(&shared->plan, block, b, limit, random);
+    if (block->depth <= DEEP)
+        return;
+    cw_brandes_space space;
+    space_init(&space, block->rows.count);
+    bool apart =
+        !shared->brandes(block, &shared->plan.items[(first + shared->plan.count) / 2], &space) ||
+        (double)space.arrivals.count > MOST_LEVELS_A_NODE * block->rows.count;
+    space_destroy(&space);
+    for (size_t i = first; i < shared->plan.count; i++)
+        shared->plan.items[i].apart = apart;
 }
 
 /* Twins are two hops apart, through any one of their neighbours. Returns each node's share. */
@@ -118,7 +140,7 @@ bool cw_betweenness_sample(const cw_reduced *reduced, const cw_sample *sample, c
     cw_sums_init(&shared.distances, sampled_nodes, workers, bound);
     cw_random random = {sample->seed};
     for (size_t b = 0; b < reduced->blocks.count; b++)
-        cw_plan_pivots(&shared.plan, &reduced->blocks.items[b], b, sample->pivots, &random);
+        plan_block(&shared, b, sample->pivots, &random);
 
     bool done = cw_parallel_for(&sized, "betweenness", shared.plan.count, run_pivots, &shared);
     for (unsigned worker = 0; worker < workers; worker++)

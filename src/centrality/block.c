@@ -68,13 +68,15 @@ static uint32_t *find_twins(const cw_rows *rows) {
 }
 
 /* The members that have no earlier twin, breadth first from the largest hub. */
-static uint32_t *sweep_members(const cw_rows *rows, const uint32_t *first_twin, uint32_t *count) {
+static uint32_t *sweep_members(const cw_rows *rows, const uint32_t *first_twin, uint32_t *count,
+                               uint32_t *depth) {
     uint32_t *order = CW_ZEROS(uint32_t, rows->count);
     for (uint32_t m = 1; m < rows->count; m++)
         if (cw_row_size(rows, m) > cw_row_size(rows, order[0]))
             order[0] = m;
     uint32_t *distance = cw_distances_new(rows->count);
     uint32_t reached = cw_search(rows, order, 1, distance);
+    *depth = distance[order[reached - 1]];
     free(distance);
     *count = 0;
     for (uint32_t i = 0; i < reached; i++)
@@ -87,8 +89,8 @@ void cw_block_init(cw_block *block, const cw_graph *graph, cw_member *members, u
                    uint32_t *scratch) {
     cw_rows plain = member_rows(graph, members, count, scratch);
     uint32_t *first_twin = find_twins(&plain);
-    uint32_t nodes;
-    uint32_t *sweep = sweep_members(&plain, first_twin, &nodes);
+    uint32_t nodes, depth;
+    uint32_t *sweep = sweep_members(&plain, first_twin, &nodes, &depth);
 
     uint32_t *member_at = cw_duplicate(sweep, nodes, sizeof *sweep);
     uint64_t *keys = CW_ARRAY(uint64_t, nodes);
@@ -110,8 +112,8 @@ void cw_block_init(cw_block *block, const cw_graph *graph, cw_member *members, u
         rows.offsets[node + 1] = arcs;
         sweep[node] = node_of[sweep[node]];
     }
-    *block = (cw_block){rows, CW_ZEROS(uint32_t, nodes), CW_ZEROS(uint32_t, nodes), sweep, members,
-                        count};
+    *block = (cw_block){
+        rows, CW_ZEROS(uint32_t, nodes), CW_ZEROS(uint32_t, nodes), sweep, members, count, depth};
     for (uint32_t m = 0; m < count; m++) {
         members[m].node = node_of[first_twin[m]];
         block->weight[members[m].node] += members[m].weight;

@@ -20,6 +20,7 @@ typedef struct cw_block {
     uint32_t *sweep;  /* the nodes in breadth-first order */
     cw_member *members;
     uint32_t member_count;
+    uint32_t depth; /* from the largest hub to the farthest member */
 } cw_block;
 
 /* Takes over `members`, whose `node` it fills in. Only the rows of the members after the first are

@@ -5,6 +5,9 @@
 #include "base/simd.h"
 #include "centrality/block.h"
 
+/* Leaves room in a double for the reciprocals of path counts and their sums. */
+#define CW_LARGEST_COUNT 0x1p900
+
 typedef struct cw_pivots {
     size_t block;
     uint32_t count;
@@ -12,6 +15,7 @@ typedef struct cw_pivots {
      * lies between the pivot and the vertex instead (Geisberger, Sanders and Schultes 2008), which
      * keeps a pivot from inflating its neighbours. */
     bool sampled;
+    bool apart; /* their searches share too little for lanes to pay */
     uint32_t node[CW_LANES];
     double weight[CW_LANES]; /* the vertices that the pivot stands for */
     double
@@ -45,6 +49,7 @@ typedef bool cw_brandes_kernel(const cw_block *block, const cw_pivots *pivots,
 CW_SIMD_DECLARE(cw_brandes_kernel, cw_brandes);
 
 /* The same for counts of any size, one source at a time. */
-void cw_brandes_wide(const cw_block *block, const cw_pivots *pivots, cw_gain *gains);
+void cw_brandes_single(const cw_block *block, const cw_pivots *pivots,
+                       const cw_brandes_space *space);
 
 #endif

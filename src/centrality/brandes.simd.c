@@ -7,9 +7,6 @@
 
 #include <string.h>
 
-/* Leaves room for the reciprocals and their sums. */
-#define LARGEST_COUNT 0x1p900
-
 typedef struct search {
     const cw_block *block;
     cw_brandes_space *space;
@@ -102,7 +99,7 @@ static bool count_level(search *state, size_t level, const uint32_t *nodes, uint
     space->arrivals.count += kept;
     state->frontier_arcs = frontier_arcs;
     state->open_arcs -= finished_arcs;
-    return cw_lanes_less(cw_lanes_of(LARGEST_COUNT), largest) == 0;
+    return cw_lanes_less(cw_lanes_of(CW_LARGEST_COUNT), largest) == 0;
 }
 
 static bool count_paths(const cw_block *block, const cw_pivots *pivots, cw_brandes_space *space) {
@@ -119,8 +116,9 @@ static bool count_paths(const cw_block *block, const cw_pivots *pivots, cw_brand
     space->arrivals.count = space->level_ends.count = 0;
     for (uint32_t lane = 0; lane < pivots->count; lane++) {
         uint32_t source = pivots->node[lane];
-        space->seen[source] = (uint8_t)(1U << lane);
-        ((cw_lanes *)space->counts[0])[source] = cw_lanes_keep(1U << lane, cw_lanes_of(1));
+        cw_lanes *paths = (cw_lanes *)space->counts[0] + source;
+        space->seen[source] |= (uint8_t)(1U << lane);
+        *paths = cw_lanes_select(1U << lane, cw_lanes_of(1), *paths);
         CW_PUSH(space->arrivals, (cw_arrival){source, space->seen[source]});
     }
     for (size_t first = 0; first < space->arrivals.count;) {

@@ -36,15 +36,12 @@ static void draw(cw_pivot_plan *plan, const cw_block *block, size_t index, uint3
     uint32_t drawn;
     double stride = stride_of(block, limit, &drawn);
     uint32_t *order = cw_block_clusters(block, block->rows.count / drawn + 1);
-    /* One offset for all strata gives a node its exact chance and never draws it twice. */
-    double until_next = cw_random_unit(random) * stride;
-    double sign = 1;
-    for (uint32_t i = 0; i < block->rows.count; i++) {
-        double weight = block->weight[order[i]];
-        until_next -= weight < stride ? weight : 0;
-        if (until_next < 0) {
-            add_pivot(plan, index, true, order[i], stride, sign = -sign);
-            until_next += stride;
+    double passed = 0, next = cw_random_unit(random) * stride;
+    for (uint32_t i = 0, stratum = 0; i < block->rows.count; i++) {
+        passed += block->weight[order[i]] < stride ? block->weight[order[i]] : 0;
+        while (next < passed) {
+            add_pivot(plan, index, true, order[i], stride, stratum % 2 ? 1 : -1);
+            next = (++stratum + cw_random_unit(random)) * stride;
         }
     }
     for (uint32_t i = 0; i < block->rows.count; i++)
