@@ -4,12 +4,17 @@
 #include "base/sort.h"
 #include "base/wide.h"
 #include "periodic/anderson.h"
+#include "periodic/elimination.h"
 
 #include <string.h>
 
 #define TOLERANCE 2e-13
 /* Keeping part of the old vector stops a graph whose cycles share a divisor from oscillating. */
 #define KEPT 0.2
+/* How far extrapolation may move a logarithm. */
+#define LONGEST_LEAP 1
+/* A graph that has not settled after this many sweeps is tried by elimination. */
+#define QUICK_SWEEPS 300U
 
 typedef struct link {
     uint32_t vertex, kind;
@@ -150,14 +155,14 @@ static bool converge(const solver *state, uint32_t most_sweeps, const cw_work *w
     double *image = CW_ZEROS(double, size);
     cw_anderson history;
     cw_anderson_init(&history, size);
-    double change = (double)INFINITY, best = change, reach = 1;
+    double change = (double)INFINITY, best = change;
     for (uint32_t round = 0; round < most_sweeps && !cw_work_cancelled(work); round++) {
         change = iterate(state, z, point, image);
         if (change < TOLERANCE)
             break;
         best = fmin(best, change);
         cw_work_report(work, "periodic betweenness", fmax(log(best) / log(TOLERANCE), 0));
-        cw_anderson_step(&history, point, image, reach);
+        cw_anderson_step(&history, point, image, LONGEST_LEAP);
     }
     cw_anderson_destroy(&history);
     free(image);
@@ -181,9 +186,17 @@ bool cw_perron_solve(const cw_hop *arcs, size_t arc_count, uint32_t vertex_count
     free(kinds);
     double *point = CW_ZEROS(double, 2 * (size_t)vertex_count);
     result->z = 0;
-    bool converged = converge(&state, most_sweeps, work, &result->z, point, error);
-    memcpy(result->right, point, vertex_count * sizeof *point);
-    memcpy(result->left, point + vertex_count, vertex_count * sizeof *point);
+    bool converged =
+        converge(&state, CW_MIN(most_sweeps, QUICK_SWEEPS), work, &result->z, point, error);
+    bool slow = !converged && most_sweeps > QUICK_SWEEPS;
+    if (slow && cw_perron_eliminate(arcs, arc_count, vertex_count, work, result)) {
+        converged = true;
+    } else {
+        converged =
+            slow ? converge(&state, most_sweeps, work, &result->z, point, error) : converged;
+        memcpy(result->right, point, vertex_count * sizeof *point);
+        memcpy(result->left, point + vertex_count, vertex_count * sizeof *point);
+    }
     free(point);
     free(state.powers);
     free(state.transits.items);
