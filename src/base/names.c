@@ -20,15 +20,11 @@ static inline uint64_t key_of(cw_text name) {
     const unsigned char *bytes = (const unsigned char *)name.bytes;
     if (name.size > KEY_BYTES)
         return XXH3_64bits(bytes, name.size);
-    if (name.size >= 4) {
-        uint32_t head, tail;
-        memcpy(&head, bytes, 4);
-        memcpy(&tail, bytes + name.size - 4, 4);
-        return (uint64_t)head << 32 | tail;
-    }
-    if (name.size == 0)
-        return 0;
-    return (uint64_t)bytes[0] << 16 | (uint64_t)bytes[name.size / 2] << 8 | bytes[name.size - 1];
+    /* Repeating the last byte takes no branch on the size, which would often be mispredicted. */
+    uint64_t key = 0;
+    for (size_t i = 0, last = name.size - 1; name.size > 0 && i < KEY_BYTES; i++)
+        key |= (uint64_t)bytes[CW_MIN(i, last)] << 8 * i;
+    return key;
 }
 
 static inline size_t home_of(const cw_names *names, uint64_t key) {
@@ -43,11 +39,11 @@ static void place(cw_names *names, struct cw_name_slot slot) {
     names->slots[at] = slot;
 }
 
-static void grow_index(cw_names *names) {
+void cw_names_expect(cw_names *names, size_t count) {
     struct cw_name_slot *old = names->slots;
     size_t old_count = names->slot_count;
     names->slot_count = 8;
-    while (names->slot_count <= 2 * names->ends.count)
+    while (names->slot_count <= 2 * CW_MAX(count, names->ends.count))
         names->slot_count *= 2;
     names->slots = CW_ZEROS(struct cw_name_slot, names->slot_count);
     for (size_t i = 0; i < old_count; i++)
@@ -77,7 +73,7 @@ void cw_names_destroy(cw_names *names) {
 
 uint32_t cw_names_intern(cw_names *names, cw_text name) {
     if (2 * names->ends.count >= names->slot_count)
-        grow_index(names);
+        cw_names_expect(names, 0);
     struct cw_name_slot wanted = {key_of(name), (uint32_t)name.size + 1, cw_names_count(names)};
     for (size_t at = home_of(names, wanted.key);; at = (at + 1) & (names->slot_count - 1)) {
         struct cw_name_slot *slot = &names->slots[at];
@@ -90,6 +86,11 @@ uint32_t cw_names_intern(cw_names *names, cw_text name) {
             return wanted.number;
         }
     }
+}
+
+void cw_names_prefetch(const cw_names *names, cw_text name) {
+    if (names->slots)
+        __builtin_prefetch(&names->slots[home_of(names, key_of(name))]);
 }
 
 void cw_names_append(cw_names *names, cw_text name) {

@@ -21,6 +21,12 @@ void cw_names_destroy(cw_names *names);
 /* The name holds no NUL. */
 uint32_t cw_names_intern(cw_names *names, cw_text name);
 
+/* Starts fetching what interning this name will need. */
+void cw_names_prefetch(const cw_names *names, cw_text name);
+
+/* Makes room in the index for this many names. */
+void cw_names_expect(cw_names *names, size_t count);
+
 /* Adds a name that is known to be new, without the cost of indexing it. */
 void cw_names_append(cw_names *names, cw_text name);
 

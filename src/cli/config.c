@@ -53,7 +53,8 @@ static char *clean_value(const char *value) {
     while (value[size] &&
            !(size > 0 && strchr(" \t", value[size - 1]) && strchr("#;", value[size])))
         size++;
-    return cw_format("%.*s", (int)cw_trim((cw_text){value, size}).size, value);
+    cw_text trimmed = cw_trim((cw_text){value, size});
+    return cw_format("%.*s", (int)trimmed.size, trimmed.bytes);
 }
 
 static bool assign(reader *config, const cw_command *scope, const char *key, const char *value) {

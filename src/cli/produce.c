@@ -142,7 +142,7 @@ static bool is_sorted(producer *state) {
     cw_error error;
     cw_reading reading = {state->files,
                           &state->chosen->decode,
-                          {check_order, cw_ignore_reject, state},
+                          {check_order, cw_ignore_reject, state, NULL},
                           .quiet = true};
     return rereadable && cw_read_rows(&reading, &error);
 }
@@ -175,7 +175,7 @@ static bool replay(producer *state, cw_error *error) {
     cw_work work = cw_watched_work(1, NULL);
     cw_reading reading = {state->files,
                           &state->chosen->decode,
-                          {as_read ? send_row : store_row, log_reject, state},
+                          {as_read ? send_row : store_row, log_reject, state, NULL},
                           {.work = &work, .stage = "reading"},
                           .file_done = next_file};
     bool going = cw_read_rows(&reading, error) && send_stored(state, &work, error);

@@ -115,7 +115,9 @@ static int split_delimited(cw_text line, char delimiter, cw_text *cells, int lim
         const char *start = at;
         while (at < end && *at != delimiter)
             at++;
-        cw_text bare = cw_trim((cw_text){start, (size_t)(at - start)});
+        cw_text bare = {start, (size_t)(at - start)};
+        if (at > start && ((signed char)*start <= ' ' || (signed char)at[-1] <= ' '))
+            bare = cw_trim(bare);
         if (quoted && bare.size > 0)
             return -1;
         if (!quoted)

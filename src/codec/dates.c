@@ -75,8 +75,23 @@ bool cw_named_date_parse(cw_text text, cw_time *time, bool *zoned) {
     return false;
 }
 
+/* To the second, since a fraction of a day is seldom saved with more digits. */
+static bool day_count_parse(char *text, cw_time *time) {
+    char *end = strchr(text, ',');
+    if (end)
+        *end = '.';
+    double days = strtod(text, &end);
+    if (end == text || *end || !(days > 60 && days < 2958465))
+        return false;
+    *time = cw_date_midnight((cw_date){1899, 12, 30}) + (cw_time)(days * 86400 + 0.5) * CW_SECOND;
+    return true;
+}
+
 bool cw_formatted_date_parse(cw_text text, const char *format, cw_time *time, bool *zoned) {
     char copy[LONGEST_DATE], head[LONGEST_DATE];
+    *zoned = false;
+    if (strcmp(format, "spreadsheet") == 0)
+        return terminated(text, copy) && day_count_parse(copy, time);
     const char *fraction = strstr(format, "%f");
     if (!terminated(text, copy) ||
         !terminated((cw_text){format, fraction ? (size_t)(fraction - format) : strlen(format)},

@@ -3,6 +3,7 @@
 #include "base/text.h"
 #include "codec/layout.h"
 #include "codec/objects.h"
+#include "codec/quick_row.h"
 
 #include <inttypes.h>
 
@@ -112,7 +113,7 @@ static inline bool read_fields(decoder *state, const cw_piece *piece, cw_fields 
 
 static bool survey_times(decoder *state, cw_buffer *chosen, cw_error *error) {
     const cw_decode_settings *settings = state->job->settings;
-    cw_time_survey survey = {0};
+    cw_time_survey survey = {.may_count_days = state->layout.called_date};
     bool readable = true;
     for (size_t i = 0; readable && i < state->sample.count; i++) {
         const cw_piece *piece = &state->sample.items[i];
@@ -192,6 +193,13 @@ static void notice_commented_row(decoder *state, const cw_piece *piece) {
                                  cw_row_read(&state->rules, &fields, &row, &reason);
 }
 
+static inline bool accept(decoder *state, const cw_row *row, const cw_piece *piece,
+                          cw_error *error) {
+    state->accepted++;
+    return state->job->sink.row(state->job->sink.context, row,
+                                &(cw_origin){state->job->source, piece->line, piece->text}, error);
+}
+
 static inline bool decode_piece(decoder *state, const cw_piece *piece, cw_error *error) {
     if (is_skipped(state, piece)) {
         notice_commented_row(state, piece);
@@ -204,8 +212,7 @@ static inline bool decode_piece(decoder *state, const cw_piece *piece, cw_error 
     if (!read_fields(state, piece, &fields, &reason) ||
         !cw_row_read(&state->rules, &fields, &row, &reason))
         return reject(state, &origin, &reason, error);
-    state->accepted++;
-    return state->job->sink.row(state->job->sink.context, &row, &origin, error);
+    return accept(state, &row, piece, error);
 }
 
 static void warn(const decoder *state, char *text) {
@@ -218,10 +225,15 @@ static bool decode_all(decoder *state, cw_error *error) {
         if (!decode_piece(state, &state->sample.items[i], error))
             return false;
     cw_next next = CW_NEXT_END;
-    for (cw_piece piece;
-         !state->ended && (next = cw_frames_next(&state->frames, &piece, error)) == CW_NEXT_PIECE;)
-        if (!decode_piece(state, &piece, error))
+    bool quick = state->form == DELIMITED && cw_quick_row_applies(&state->layout, &state->rules);
+    for (cw_piece piece; !state->ended &&
+                         (next = cw_frames_next(&state->frames, &piece, error)) == CW_NEXT_PIECE;) {
+        cw_row row;
+        bool taken = quick && state->frames.plain >= CW_QUICK_BYTES && !is_skipped(state, &piece) &&
+                     cw_quick_row(&state->layout, &state->rules.times, piece.text, &row);
+        if (!(taken ? accept(state, &row, &piece, error) : decode_piece(state, &piece, error)))
             return false;
+    }
     if (state->commented_rows > 0)
         warn(state,
              cw_format(

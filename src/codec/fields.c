@@ -136,7 +136,7 @@ const cw_option cw_decode_options[] = {
     {"time-unit", "s|ms|us|ns", cw_parse_choice, FIELD(unit), .choices = cw_unit_names,
      .help = "Unit of numeric times (default: judged from their magnitude)"},
     {"time-format", "FORMAT", cw_parse_text, FIELD(time_format),
-     .help = "A strptime format for times, with %f for a fraction, such as %d/%m/%Y"},
+     .help = "A strptime format such as %d/%m/%Y, with %f for a fraction; or spreadsheet"},
     {"timezone", "ZONE", cw_parse_text, FIELD(timezone),
      .help = "Zone of times that name none, such as Europe/Paris or +02:00 (default: UTC)"},
     {"charset", "NAME", cw_parse_text, FIELD(charset),

@@ -77,6 +77,15 @@ static bool is_ascii(cw_text text) {
     return all < 0x80;
 }
 
+/* Such a line is UTF-8 with a stray byte, and a code page would garble the rest of it. */
+static bool has_utf8_character(cw_text text) {
+    uint32_t code;
+    for (size_t at = 0; at < text.size; at++)
+        if (cw_utf8_decode((cw_text){text.bytes + at, text.size - at}, &code) > 1)
+            return true;
+    return false;
+}
+
 void cw_frames_decode(cw_frames *frames, cw_piece *piece) {
     static const char legacy[] = "Windows-1252";
     if (memchr(piece->text.bytes, '\0', piece->text.size)) {
@@ -94,7 +103,7 @@ void cw_frames_decode(cw_frames *frames, cw_piece *piece) {
         return;
     }
     frames->converted.size = 0;
-    if ((!frames->charset || frames->charset == legacy) &&
+    if ((frames->charset ? frames->charset == legacy : !has_utf8_character(piece->text)) &&
         cw_from_windows_1252(&frames->converted, piece->text)) {
         frames->charset = legacy;
         piece->text = (cw_text){frames->converted.bytes, frames->converted.size};

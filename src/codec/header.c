@@ -117,6 +117,7 @@ bool cw_take_named_header(cw_layout *layout, cw_table *table) {
     pair_date_with_clock(table, &chosen);
     layout->convention = "header";
     layout->unit = chosen.unit;
+    layout->called_date = chosen.date != CW_NO_COLUMN && chosen.date == chosen.columns.of[CW_TIME];
     if (!layout->columns.given)
         layout->columns = chosen.columns;
     return true;

@@ -13,6 +13,7 @@ typedef struct cw_layout {
     int64_t data_line; /* the lines before it are titles and the header */
     cw_text header;    /* points into the lines; a row that repeats it is skipped */
     cw_unit unit;      /* if the header names one */
+    bool called_date;  /* the time's column is */
     bool signed_op, bipartite;
     size_t fitting; /* how many of the lines it explains */
     const char *convention;

@@ -4,6 +4,11 @@
 #include <math.h>
 #include <msgpack.h>
 
+/* msgpack-c leaves the pointer of an empty string NULL. */
+static cw_text text_of(const msgpack_object *value) {
+    return (cw_text){value->via.str.size ? value->via.str.ptr : "", value->via.str.size};
+}
+
 static void set_numeral(cw_field *field, cw_buffer *text, const msgpack_object *value) {
     text->size = 0;
     if (value->type == MSGPACK_OBJECT_POSITIVE_INTEGER && value->via.u64 > INT64_MAX)
@@ -36,7 +41,7 @@ static void set_field(cw_object_reader *reader, cw_role role, cw_field *field,
         break;
     case MSGPACK_OBJECT_STR:
     case MSGPACK_OBJECT_BIN:
-        cw_field_set_word(field, (cw_text){value->via.str.ptr, value->via.str.size});
+        cw_field_set_word(field, text_of(value));
         break;
     case MSGPACK_OBJECT_POSITIVE_INTEGER:
     case MSGPACK_OBJECT_NEGATIVE_INTEGER:
@@ -70,7 +75,7 @@ static void read_map(cw_object_reader *reader, const msgpack_object_map *map, cw
     for (const msgpack_object_kv *pair = map->ptr; pair && pair < map->ptr + map->size; pair++) {
         if (pair->key.type != MSGPACK_OBJECT_STR && pair->key.type != MSGPACK_OBJECT_BIN)
             continue;
-        cw_text key = {pair->key.via.str.ptr, pair->key.via.str.size};
+        cw_text key = text_of(&pair->key);
         if (reader->nested) {
             path->size = prefix;
             cw_buffer_append(path, key.bytes, key.size);

@@ -15,6 +15,8 @@ typedef struct cw_row_sink {
     bool (*row)(void *context, const cw_row *row, const cw_origin *origin, cw_error *error);
     bool (*reject)(void *context, const char *reason, const cw_origin *origin, cw_error *error);
     void *context;
+    /* If not NULL, it may be told of a row a little before the row comes. */
+    void (*expect)(void *context, const cw_row *row);
 } cw_row_sink;
 
 typedef struct cw_row_rules {

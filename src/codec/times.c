@@ -172,8 +172,12 @@ void cw_time_survey_add(cw_time_survey *survey, const cw_decode_settings *settin
         return;
     if (!textual || cw_local_number_parse(field->text, &number)) {
         CW_PUSH(survey->magnitudes, fabs((double)number.whole));
-        doubtful = is_compact_date(number);
-        survey->compact_dates += doubtful;
+        bool compact = is_compact_date(number),
+             days = number.whole >= 32874 && number.whole < 54789;
+        survey->compact_dates += compact;
+        survey->day_counts += days;
+        survey->may_count_days |= number.millionths > 0;
+        doubtful = compact || days;
     } else if (cw_loose_date_parse(field->text, &date)) {
         survey->day_first += date.first > 12 && date.second <= 12;
         survey->month_first += date.second > 12 && date.first <= 12;
@@ -205,12 +209,18 @@ static bool conclude_numbers(cw_time_survey *survey, cw_time_rules *rules, cw_bu
             size_t size = strlen(survey->doubtful);
             return CW_FAIL(error, CW_ERROR_USAGE,
                            "line %" PRId64 ": the time '%s' may be a date or a number; say which "
-                                           "with --time-format %s or with --time-unit",
+                           "with --time-format %s or with --time-unit",
                            survey->doubtful_line, survey->doubtful,
                            size >= 14   ? "%Y%m%d%H%M%S"
                            : size >= 12 ? "%Y%m%d%H%M"
                                         : "%Y%m%d");
         }
+        if (survey->may_count_days && survey->day_counts == survey->magnitudes.count)
+            return CW_FAIL(error, CW_ERROR_USAGE,
+                           "line %" PRId64
+                           ": the time '%s' may be a spreadsheet's count of days; say so with "
+                           "--time-format spreadsheet, or else give --time-unit",
+                           survey->doubtful_line, survey->doubtful);
         cw_sort_reals(survey->magnitudes.items, survey->magnitudes.count);
         double typical = fmin(survey->magnitudes.items[(survey->magnitudes.count - 1) / 2], 9e18);
         rules->unit = cw_unit_by_magnitude((cw_decimal){.whole = (int64_t)typical});

@@ -42,6 +42,8 @@ cw_time_look cw_time_look_of(const cw_decode_settings *settings, cw_text text, d
 /* Gathers, from the first times of an input, what settles their unit and the order of dates. */
 typedef struct cw_time_survey {
     CW_VECTOR(double) magnitudes;
+    size_t day_counts;    /* numbers such as 45296, as a spreadsheet counts days */
+    bool may_count_days;  /* they have fractions, or their column is called a date */
     size_t compact_dates; /* numbers such as 20240105 */
     size_t texts, unordered, day_first, month_first;
     int64_t doubtful_line;

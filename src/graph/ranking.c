@@ -36,7 +36,7 @@ static double kth_best(const double *scores, uint32_t count, size_t k) {
     size_t kept = 0;
     double bar = -(double)INFINITY;
     for (uint32_t v = 0; v < count; v++) {
-        if (kept < k || scores[v] > bar)
+        if (scores[v] > bar || kept < k)
             negated[kept++] = -scores[v];
         if (kept == capacity || v + 1 == count) {
             cw_sort_reals(negated, kept);

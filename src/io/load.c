@@ -69,6 +69,10 @@ static bool on_row(void *context, const cw_row *row, const cw_origin *origin, cw
     return cw_spool_store(&state->spool, &parked, error);
 }
 
+static void expect_row(void *context, const cw_row *row) {
+    cw_panes_prefetch(&((loader *)context)->panes, &row->event);
+}
+
 /* Passes on what lies in the range, cutting a gap to fit. */
 static bool on_window(void *context, const cw_snapshot *window, cw_error *error) {
     loader *state = context;
@@ -179,7 +183,7 @@ bool cw_load_snapshots(cw_load *load, cw_error *error) {
     bool done = prepare(&state, &decode, error);
     cw_reading reading = {state.files,
                           &decode,
-                          {on_row, on_reject, &state},
+                          {on_row, on_reject, &state, expect_row},
                           {.work = load->work, .stage = "reading"},
                           .file_done = on_file_done};
     done = done && cw_read_rows(&reading, error) && (state.by_file || replay(&state, error));

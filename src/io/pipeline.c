@@ -215,6 +215,10 @@ static bool offer_reject(void *stream, const char *reason, const cw_origin *orig
     return true;
 }
 
+static void expect_row(void *stream, const cw_row *row) {
+    cw_panes_prefetch(&((cw_stream *)stream)->panes, &row->event);
+}
+
 cw_row_sink cw_pipeline_sink(cw_pipeline *pipeline) {
-    return (cw_row_sink){offer_row, offer_reject, &pipeline->stream};
+    return (cw_row_sink){offer_row, offer_reject, &pipeline->stream, expect_row};
 }

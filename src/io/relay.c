@@ -3,7 +3,8 @@
 #include "base/text.h"
 
 enum {
-    USUAL_TEXT_BYTES = 128 * 1024
+    USUAL_TEXT_BYTES = 128 * 1024,
+    LOOK_AHEAD = 12
 };
 
 void cw_relay_init(cw_relay *relay, uv_async_t *wake) {
@@ -27,7 +28,9 @@ static cw_batch *filling(const cw_relay *relay) {
 bool cw_relay_flush(cw_relay *relay, cw_error *error) {
     uv_mutex_lock(&relay->lock);
     relay->sent += !relay->closed && filling(relay)->count > 0;
-    uv_async_send(relay->wake);
+    uv_cond_broadcast(&relay->changed);
+    if (relay->wake)
+        uv_async_send(relay->wake);
     while (relay->sent - relay->taken == CW_RELAY_BATCHES && !relay->closed)
         uv_cond_wait(&relay->changed, &relay->lock);
     bool open = !relay->closed;
@@ -54,6 +57,12 @@ static cw_text keep(cw_relay *relay, cw_text text) {
     return (cw_text){copy, text.size};
 }
 
+/* Most ids lie in the payload, and have been copied with it. */
+static cw_text keep_id(cw_relay *relay, cw_text id, cw_text payload, cw_text copy) {
+    uintptr_t at = (uintptr_t)id.bytes - (uintptr_t)payload.bytes;
+    return at < payload.size ? (cw_text){copy.bytes + at, id.size} : keep(relay, id);
+}
+
 static bool on_row(void *relay, const cw_row *row, const cw_origin *origin, cw_error *error) {
     cw_batch_entry *entry =
         add_entry(relay, origin->payload.size + row->event.src.size + row->event.dst.size, error);
@@ -61,8 +70,8 @@ static bool on_row(void *relay, const cw_row *row, const cw_origin *origin, cw_e
         return false;
     *entry = (cw_batch_entry){
         *row, {origin->source, origin->position, keep(relay, origin->payload)}, NULL};
-    entry->row.event.src = keep(relay, row->event.src);
-    entry->row.event.dst = keep(relay, row->event.dst);
+    entry->row.event.src = keep_id(relay, row->event.src, origin->payload, entry->origin.payload);
+    entry->row.event.dst = keep_id(relay, row->event.dst, origin->payload, entry->origin.payload);
     return true;
 }
 
@@ -77,7 +86,7 @@ static bool on_reject(void *relay, const char *reason, const cw_origin *origin, 
 }
 
 cw_row_sink cw_relay_sink(cw_relay *relay) {
-    return (cw_row_sink){on_row, on_reject, relay};
+    return (cw_row_sink){on_row, on_reject, relay, NULL};
 }
 
 bool cw_relay_drain(cw_relay *relay, cw_row_sink sink, bool *found, cw_error *error) {
@@ -88,21 +97,41 @@ bool cw_relay_drain(cw_relay *relay, cw_row_sink sink, bool *found, cw_error *er
         return true;
     cw_batch *batch = &relay->batches[relay->taken % CW_RELAY_BATCHES];
     bool going = true;
-    for (const cw_batch_entry *entry = batch->entries;
-         going && entry < batch->entries + batch->count; entry++)
+    for (size_t i = 0; going && i < batch->count; i++) {
+        const cw_batch_entry *entry = &batch->entries[i];
+        if (sink.expect && i + LOOK_AHEAD < batch->count && !entry[LOOK_AHEAD].reason)
+            sink.expect(sink.context, &entry[LOOK_AHEAD].row);
         going = entry->reason ? sink.reject(sink.context, entry->reason, &entry->origin, error)
                               : sink.row(sink.context, &entry->row, &entry->origin, error);
+    }
     batch->count = batch->text.size = 0;
     uv_mutex_lock(&relay->lock);
     relay->taken++;
-    uv_cond_signal(&relay->changed);
+    uv_cond_broadcast(&relay->changed);
     uv_mutex_unlock(&relay->lock);
     return going;
+}
+
+void cw_relay_end(cw_relay *relay) {
+    cw_relay_flush(relay, NULL);
+    uv_mutex_lock(&relay->lock);
+    relay->ended = true;
+    uv_cond_broadcast(&relay->changed);
+    uv_mutex_unlock(&relay->lock);
+}
+
+bool cw_relay_await(cw_relay *relay) {
+    uv_mutex_lock(&relay->lock);
+    while (relay->taken == relay->sent && !relay->ended)
+        uv_cond_wait(&relay->changed, &relay->lock);
+    bool found = relay->taken < relay->sent;
+    uv_mutex_unlock(&relay->lock);
+    return found;
 }
 
 void cw_relay_close(cw_relay *relay) {
     uv_mutex_lock(&relay->lock);
     relay->closed = true;
-    uv_cond_signal(&relay->changed);
+    uv_cond_broadcast(&relay->changed);
     uv_mutex_unlock(&relay->lock);
 }

@@ -1,9 +1,13 @@
 #include "io/rows.h"
 
+#include "io/lane.h"
 #include "io/log.h"
+#include "io/relay.h"
 
 #include <inttypes.h>
 #include <string.h>
+
+#define LARGE_FILE 1e6
 
 typedef struct notes {
     const char *file;
@@ -30,6 +34,38 @@ static void note(void *context, bool doubtful, const char *text) {
     }
 }
 
+typedef struct read_ahead {
+    cw_input *input;
+    cw_decoding decoding;
+    cw_relay relay;
+    bool decoded;
+    cw_error error;
+} read_ahead;
+
+static void decode_ahead(void *argument) {
+    read_ahead *job = argument;
+    job->decoded = cw_decode_input(job->input, &job->decoding, &job->error);
+    cw_relay_end(&job->relay);
+}
+
+/* Decodes on another thread while this one takes the rows. */
+static bool decode_alongside(cw_input *input, const cw_decoding *decoding, cw_error *error) {
+    read_ahead job = {input, .decoding = *decoding};
+    cw_relay_init(&job.relay, NULL);
+    job.decoding.sink = cw_relay_sink(&job.relay);
+    uv_thread_t thread;
+    cw_thread_start(&thread, decode_ahead, &job);
+    bool going = true, found;
+    while (going && cw_relay_await(&job.relay))
+        going = cw_relay_drain(&job.relay, decoding->sink, &found, error);
+    cw_relay_close(&job.relay);
+    uv_thread_join(&thread);
+    cw_relay_destroy(&job.relay);
+    if (going && !job.decoded)
+        *error = job.error;
+    return going && job.decoded;
+}
+
 bool cw_read_rows(const cw_reading *reading, cw_error *error) {
     cw_file_watch watch = reading->watch;
     for (size_t i = 0; i < reading->files.count; i++)
@@ -42,7 +78,9 @@ bool cw_read_rows(const cw_reading *reading, cw_error *error) {
         cw_decoding decoding = {reading->settings, source_of(reading->files, i), reading->sink,
                                 note, &log};
         cw_input *input = cw_file_open(path, watch, error);
-        going = input && cw_decode_input(input, &decoding, error);
+        going = input && (cw_file_size(path) > LARGE_FILE && reading->sink.expect
+                              ? decode_alongside
+                              : cw_decode_input)(input, &decoding, error);
         if (!going)
             cw_error_prefix(error, "%s", log.file);
         going =

@@ -1,4 +1,4 @@
-/* Decodes files, one after another, on the caller's thread. */
+/* Decodes files, one after another. The sink is called on the caller's thread. */
 #ifndef CW_IO_ROWS_H
 #define CW_IO_ROWS_H
 

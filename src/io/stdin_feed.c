@@ -32,7 +32,7 @@ static void read_stdin(void *argument) {
                           .watch = {.work = &work, .waiting = on_wait, .context = input}};
     cw_error error;
     bool read = cw_read_rows(&reading, &error);
-    cw_relay_flush(&input->relay, NULL);
+    cw_relay_end(&input->relay);
     cw_local_feed_reader_done(&input->local, read, &error);
 }
 

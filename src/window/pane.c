@@ -113,7 +113,11 @@ static void move_to(cw_panes *panes, cw_time time) {
         memmove(open->items + low + 1, open->items + low,
                 (open->count - 1 - low) * sizeof(cw_pane *));
         open->items[low] = cw_duplicate(&wanted, 1, sizeof wanted);
-        panes->parked_memory += sizeof wanted;
+        /* Time has moved on, and the new pane will probably be as large as the last. */
+        if (low > 0 && low + 1 == open->count && open->items[low - 1] == panes->current)
+            cw_names_expect(&open->items[low]->edges.names,
+                            cw_names_count(&panes->current->edges.names));
+        panes->parked_memory += sizeof wanted + cw_edges_memory(&open->items[low]->edges);
     }
     set_current(panes, open->items[low]);
 }

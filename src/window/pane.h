@@ -47,6 +47,14 @@ bool cw_panes_admit(const cw_grid *grid, const cw_event *event, cw_error *error)
 /* Fails if a window outgrows its limits. */
 bool cw_panes_add(cw_panes *panes, const cw_event *event, uint32_t source, cw_error *error);
 
+/* For an event that is about to be added. */
+static inline void cw_panes_prefetch(const cw_panes *panes, const cw_event *event) {
+    if (panes->current) {
+        cw_names_prefetch(&panes->current->edges.names, event->src);
+        cw_names_prefetch(&panes->current->edges.names, event->dst);
+    }
+}
+
 /* Moves out the panes whose first window is below `window`. */
 void cw_panes_take(cw_panes *panes, int64_t window, cw_pane_list *taken);
 
