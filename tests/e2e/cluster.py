@@ -1,0 +1,113 @@
+"""A broker from scripts/kafka, and what tests do with it."""
+
+import json
+import os
+import subprocess
+import uuid
+
+from confluent_kafka import Producer
+from confluent_kafka.admin import (
+    AclBinding,
+    AclOperation,
+    AclPermissionType,
+    AdminClient,
+    NewTopic,
+    ResourcePatternType,
+    ResourceType,
+)
+from support import ROOT, wait_for
+
+FAST_FAILOVER = ("-X", "session.timeout.ms=1500", "-X", "heartbeat.interval.ms=150")
+
+
+class Broker:
+    def __init__(self, folder, port, **settings):
+        self.address = f"127.0.0.1:{port}"
+        self.env = os.environ | {"KAFKA_DIR": str(folder), "KAFKA_PORT": str(port)} | settings
+
+    def script(self, action):
+        subprocess.run(
+            [ROOT / "scripts/kafka", action], env=self.env, check=True, stdout=subprocess.DEVNULL
+        )
+
+
+class Scene:
+    """Topics with names of their own, so that tests can share a broker."""
+
+    def __init__(self, broker):
+        self.address = broker.address
+        self.prefix = "t" + uuid.uuid4().hex[:8]
+        self.admin = AdminClient({"bootstrap.servers": self.address, "log_level": 0})
+        self.producer = Producer(
+            {"bootstrap.servers": self.address, "enable.idempotence": True, "log_level": 0}
+        )
+
+    def topic(self, name="edges", partitions=1, **config):
+        name = f"{self.prefix}-{name}"
+        self.admin.create_topics([NewTopic(name, partitions, config=config)])[name].result()
+        self.await_partitions(name, partitions)
+        return name
+
+    def await_partitions(self, name, count):
+        wait_for(
+            lambda: (
+                len(self.producer.list_topics(name, timeout=10).topics[name].partitions) == count
+            )
+        )
+
+    def send(self, topic, messages, partition=0, **options):
+        """A tuple is sent as a line of text, a dict as JSON, and bytes as they are."""
+        for message in messages:
+            if isinstance(message, tuple):
+                message = " ".join(map(str, message))
+            value = json.dumps(message) if isinstance(message, dict) else message
+            self.producer.produce(topic, value, partition=partition, **options)
+        assert self.producer.flush(60) == 0
+
+    def run(self, topic, *arguments):
+        attach = ("--brokers", self.address, "--topic", topic, "--output-prefix", self.prefix)
+        return ("run", *attach, "--state-partitions", 6, *FAST_FAILOVER, *arguments)
+
+    def kcat(self, ending, form):
+        command = [
+            "kcat",
+            "-C",
+            "-e",
+            "-q",
+            "-b",
+            self.address,
+            "-t",
+            f"{self.prefix}.{ending}",
+            "-f",
+            form,
+        ]
+        options = ["-X", "isolation.level=read_committed", "-X", "fetch.wait.max.ms=20"]
+        return subprocess.run(
+            command + options, stdout=subprocess.PIPE, check=True, timeout=60
+        ).stdout
+
+    def published(self, *endings):
+        """As a read_committed consumer sees them."""
+        return [
+            json.loads(line)
+            for ending in endings
+            for line in self.kcat(ending, "%s\n").splitlines()
+        ]
+
+    def allow(self, user, **operations):
+        """Grants operations, by kind of resource, on all that starts with the prefix."""
+        bindings = [
+            AclBinding(
+                ResourceType[kind],
+                self.prefix,
+                ResourcePatternType.PREFIXED,
+                f"User:{user}",
+                "*",
+                AclOperation[name],
+                AclPermissionType.ALLOW,
+            )
+            for kind, names in operations.items()
+            for name in names.split()
+        ]
+        for future in self.admin.create_acls(bindings).values():
+            future.result()

@@ -1,0 +1,87 @@
+import fcntl
+import os
+import shutil
+import tarfile
+import tempfile
+from pathlib import Path
+
+import pytest
+from cluster import Broker, Scene
+from support import ROOT, Live, corewatch, free_port
+
+
+def shared_broker():
+    return Broker(os.environ["TEST_KAFKA_DIR"], os.environ["TEST_KAFKA_PORT"])
+
+
+def pytest_configure(config):
+    # The workers inherit the place of one broker, which the first to need it starts.
+    if not hasattr(config, "workerinput"):
+        os.environ["TEST_KAFKA_DIR"] = tempfile.mkdtemp(prefix="corewatch-kafka-")
+        os.environ["TEST_KAFKA_PORT"] = str(free_port(2))
+
+
+def pytest_unconfigure(config):
+    if not hasattr(config, "workerinput"):
+        shared_broker().script("stop")
+        shutil.rmtree(os.environ["TEST_KAFKA_DIR"])
+
+
+@pytest.fixture(scope="session")
+def broker():
+    with open(Path(os.environ["TEST_KAFKA_DIR"]) / "lock", "w") as lock:
+        fcntl.flock(lock, fcntl.LOCK_EX)
+        shared_broker().script("start")
+    return shared_broker()
+
+
+@pytest.fixture
+def kafka(broker):
+    return Scene(broker)
+
+
+@pytest.fixture(scope="session")
+def reference():
+    folder = Path(os.environ.get("COREWATCH_REFERENCE", ROOT.parent / "shared"))
+    if not (folder / "expected").is_dir():
+        (pytest.fail if os.environ.get("CI") == "true" else pytest.skip)(
+            f"no reference data in {folder}"
+        )
+    return folder
+
+
+@pytest.fixture(scope="session")
+def as_733(reference, tmp_path_factory):
+    folder = tmp_path_factory.mktemp("as-733")
+    with tarfile.open(reference / "data/as-733.tar.xz") as archive:
+        for member in archive:
+            if member.isfile():
+                (folder / Path(member.name).name).write_bytes(archive.extractfile(member).read())
+    return sorted(folder.iterdir())
+
+
+@pytest.fixture(scope="session")
+def demo():
+    return corewatch("generate", "demo").out
+
+
+@pytest.fixture
+def write(tmp_path):
+    def write_file(content, name="edges.txt"):
+        (tmp_path / name).write_bytes(content.encode() if isinstance(content, str) else content)
+        return tmp_path / name
+
+    return write_file
+
+
+@pytest.fixture
+def live():
+    started = []
+
+    def start(*arguments, **options):
+        started.append(Live(*arguments, **options))
+        return started[-1]
+
+    yield start
+    for process in started:
+        process.close()

@@ -1,0 +1,145 @@
+#include "support/graphs.h"
+#include "support/plain.h"
+
+#include "centrality/betweenness.h"
+#include "centrality/harmonic.h"
+#include "predict/predict.h"
+
+#include <string.h>
+
+static void compare_with_plain(cw_graph *graph) {
+    uint32_t count = graph->vertex_count, diameter;
+    plain_scores plain = plain_static(graph);
+    double *first[CW_MEASURES], *harmonic = CW_ZEROS(double, count);
+    cr_assert(cw_exact_scores(graph, &test_works[0], first));
+    for (size_t w = 0; w < CW_COUNT(test_works); w++) {
+        double *scores[CW_MEASURES];
+        cr_assert(cw_exact_scores(graph, &test_works[w], scores));
+        cr_assert(cw_harmonic(graph, &test_works[w], harmonic) &&
+                  cw_diameter(graph, &test_works[w], &diameter));
+        cr_assert_eq(diameter, plain.diameter);
+        for (uint32_t v = 0; v < count; v++) {
+            expect_near(scores[CW_CLOSENESS][v], plain.closeness[v], 1e-12);
+            expect_near(scores[CW_BETWEENNESS][v], plain.betweenness[v], 1e-11);
+            expect_near(harmonic[v], plain.harmonic[v], 1e-12);
+            cr_assert_eq(scores[CW_BETWEENNESS][v] == 0, plain.betweenness[v] == 0);
+        }
+        for (int measure = 0; measure < CW_MEASURES; measure++) {
+            cr_assert_arr_eq(scores[measure], first[measure], count * sizeof(double),
+                             "not equal to the bit");
+            free(scores[measure]);
+        }
+    }
+    free(first[CW_CLOSENESS]);
+    free(first[CW_BETWEENNESS]);
+    free(harmonic);
+    plain_scores_destroy(&plain);
+    cw_graph_release(graph);
+}
+
+Test(centrality, small_graphs_match_the_verifier) {
+    for (uint64_t seed = 0; seed < 300; seed++)
+        compare_with_plain(random_graph(seed, 40));
+}
+
+Test(centrality, graphs_of_several_batches_match_the_verifier) {
+    for (uint64_t seed = 0; seed < 5; seed++)
+        compare_with_plain(random_graph(seed, 1400));
+    compare_with_plain(hub_graph(1, 1500, 4));
+    compare_with_plain(grid_graph(25));
+}
+
+Test(centrality, the_hub_of_a_star_leads_a_separate_pair) {
+    draft edges = {0};
+    for (uint32_t leaf = 1; leaf < 6; leaf++)
+        draft_edge(&edges, 0, leaf);
+    draft_edge(&edges, 6, 7);
+    cw_graph *graph = draft_build(&edges);
+    double *scores[CW_MEASURES];
+    cw_exact_scores(graph, &(cw_work){0}, scores);
+    expect_near(scores[CW_CLOSENESS][0], 5.0 / 7, 1e-15);
+    expect_near(scores[CW_CLOSENESS][6], 1.0 / 7, 1e-15);
+    free(scores[CW_CLOSENESS]);
+    free(scores[CW_BETWEENNESS]);
+    cw_graph_release(graph);
+}
+
+static double *betweenness_of(const cw_graph *graph, const cw_sample *sample) {
+    cw_reduced reduced;
+    cw_reduced_init(&reduced, graph);
+    double *scores = CW_ZEROS(double, graph->vertex_count);
+    cr_assert(cw_betweenness_sample(&reduced, sample, &(cw_work){0}, scores));
+    cw_reduced_destroy(&reduced);
+    return scores;
+}
+
+static const cw_sample everything = {.pivots = UINT32_MAX};
+
+Test(centrality, path_counts_beyond_64_bits_on_the_50_by_50_grid) {
+    cw_graph *graph = grid_graph(50);
+    double *scores = betweenness_of(graph, &everything);
+    expect_near(scores[24 * 50 + 24], 90107.698637, 1e-11);
+    free(scores);
+    cw_graph_release(graph);
+}
+
+/* A ring of layers, each joined in full to the next: 16^260 paths lead to the far side.
+ * By symmetry, a layer carries what a vertex
+ * of a plain ring does, for every pair of ends. */
+Test(centrality, path_counts_beyond_a_double) {
+    enum {
+        LAYERS = 521,
+        WIDTH = 16
+    };
+    draft edges = {0};
+    for (uint32_t layer = 0; layer < LAYERS; layer++)
+        for (uint32_t i = 0; i < WIDTH * WIDTH; i++)
+            draft_edge(&edges, layer * WIDTH + i / WIDTH, (layer + 1) % LAYERS * WIDTH + i % WIDTH);
+    cw_graph *graph = draft_build(&edges);
+    double *scores = betweenness_of(graph, &everything);
+    double on_plain_ring = (LAYERS - 1.0) * (LAYERS - 3.0) / 8, between_twins = (WIDTH - 1) / 2.0;
+    for (uint32_t v = 0; v < graph->vertex_count; v++)
+        expect_near(scores[v], on_plain_ring * WIDTH + between_twins, 1e-10);
+    free(scores);
+    cw_graph_release(graph);
+}
+
+Test(centrality, sampling_is_unbiased_and_knows_its_error) {
+    enum {
+        RUNS = 150
+    };
+    cw_graph *graph = hub_graph(2, 600, 3);
+    double *exact = betweenness_of(graph, &everything),
+           *errors = CW_ZEROS(double, graph->vertex_count);
+    cw_ranking top = cw_rank(exact, graph->vertex_count, 5);
+    double sums[5] = {0}, squares[5] = {0}, claimed[5] = {0};
+    for (uint64_t seed = 0; seed < RUNS; seed++) {
+        double *scores = betweenness_of(graph, &(cw_sample){64, seed, .errors = errors});
+        for (int i = 0; i < 5; i++) {
+            uint32_t v = top.items[i].vertex;
+            sums[i] += scores[v] / RUNS;
+            squares[i] += pow(scores[v] - exact[v], 2) / RUNS;
+            claimed[i] += pow(errors[v], 2) / RUNS;
+        }
+        free(scores);
+    }
+    for (int i = 0; i < 5; i++) {
+        expect_near(sums[i], top.items[i].score, 0.03);
+        cr_assert(sqrt(claimed[i] / squares[i]) > 0.7 && sqrt(claimed[i] / squares[i]) < 3,
+                  "ratio %g", sqrt(claimed[i] / squares[i]));
+    }
+    cw_ranking_destroy(&top);
+    free(exact);
+    free(errors);
+    cw_graph_release(graph);
+}
+
+Test(centrality, cancelled_work_stops) {
+    cw_graph *graph = grid_graph(20);
+    atomic_bool cancel = true;
+    double *scores[CW_MEASURES];
+    cr_assert_not(cw_exact_scores(graph, &(cw_work){.cancel = &cancel}, scores));
+    free(scores[CW_CLOSENESS]);
+    free(scores[CW_BETWEENNESS]);
+    cw_graph_release(graph);
+}
