@@ -1,0 +1,219 @@
+// The parts of the page that are text: summary, top lists, alerts, validation and rejects.
+import { byId, element, fullTime, number, vertexButton } from "./dom.js";
+import { MEASURES, rankOf } from "./store.js";
+
+/** @import {Alert, Measure, Ranked, Shelves, Snapshot} from "./store.js" */
+
+const SILENT_AFTER_MS = 15000;
+
+/**
+ * @param {string} label
+ * @param {string} value
+ * @param {string} note
+ * @param {string} tone
+ */
+function tile(label, value, note, tone = "") {
+  return element(
+    "div",
+    "tile",
+    element("p", "label", label),
+    element("strong", tone, value),
+    element("p", "note", note),
+  );
+}
+
+/** @param {Snapshot} snapshot */
+function changeTile(snapshot) {
+  const kept = Math.min(...MEASURES.map((measure) => snapshot.overlap[measure] ?? NaN));
+  if (Number.isNaN(kept)) return tile("Top sets", "New", "nothing to compare with yet");
+  const overlaps = MEASURES.map((measure) => snapshot.overlap[measure]?.toFixed(2)).join(" and ");
+  return tile(
+    "Top sets",
+    kept === 1 ? "Unchanged" : "Changed",
+    `overlap ${overlaps}`,
+    kept < 0.6 ? "warning" : "",
+  );
+}
+
+/** @param {Shelves} records */
+function accuracyTile(records) {
+  const validation = records.validation.at(-1);
+  if (!validation) return tile("Accuracy (F1)", "–", "no validation yet");
+  const f1 = MEASURES.map((measure) => validation[measure].f1);
+  const tone = Math.min(...f1) >= 0.9 ? "good" : Math.min(...f1) >= 0.7 ? "warning" : "critical";
+  return tile(
+    "Accuracy (F1)",
+    f1.map((value) => value.toFixed(2)).join(" · "),
+    "closeness · betweenness",
+    tone,
+  );
+}
+
+/** @param {Snapshot} snapshot */
+function classTile(snapshot) {
+  if (!snapshot.class)
+    return tile("Network class", "–", `too few snapshots; ${snapshot.method} method`);
+  const letters = snapshot.class.replaceAll("B", "").length;
+  const good = letters > 2 || (letters === 2 && snapshot.class !== "GGBB");
+  if (!good && snapshot.method === "core")
+    return tile("Network class", snapshot.class, "core method is unreliable", "critical");
+  return tile(
+    "Network class",
+    snapshot.class,
+    `${good ? "firm" : "weak"} core; ${snapshot.method} method`,
+  );
+}
+
+/**
+ * @param {Shelves} records
+ * @param {string} now
+ */
+function intakeTiles(records, now) {
+  const status = records.status.at(-1);
+  if (!status) return [];
+  const silent = !status.ended && Date.parse(now) - Date.parse(status.time) > SILENT_AFTER_MS;
+  const lag = status.lag === null ? "no lag to measure" : `lag ${number(status.lag)} messages`;
+  return [
+    silent
+      ? tile(
+          "Intake",
+          "No monitor",
+          `last heard ${fullTime(`${status.time.slice(0, 19)}Z`)}`,
+          "critical",
+        )
+      : tile(
+          "Intake",
+          status.ended ? "Ended" : `${number(Math.round(status.events_per_second))} events/s`,
+          lag,
+        ),
+    tile(
+      "Rejects",
+      number(status.rejected),
+      `of ${number(status.read)} events read`,
+      status.rejected ? "warning" : "",
+    ),
+  ];
+}
+
+/**
+ * @param {Shelves} records
+ * @param {Snapshot} snapshot
+ * @param {string} now
+ */
+export function showSummary(records, snapshot, now) {
+  byId("summary").replaceChildren(
+    tile(
+      "Top by betweenness",
+      snapshot.betweenness[0]?.id ?? "–",
+      `${number(snapshot.vertices)} vertices, ${number(snapshot.edges)} edges`,
+    ),
+    changeTile(snapshot),
+    accuracyTile(records),
+    classTile(snapshot),
+    ...intakeTiles(records, now),
+  );
+}
+
+/**
+ * @param {number} rank
+ * @param {number | null} before
+ */
+function movement(rank, before) {
+  if (before === null) return element("span", "move info", "new");
+  if (before === rank) return element("span", "move");
+  return element(
+    "span",
+    `move ${before > rank ? "good" : "critical"}`,
+    `${before > rank ? "▲" : "▼"}${Math.abs(before - rank)}`,
+  );
+}
+
+/**
+ * @param {Snapshot} snapshot
+ * @param {Snapshot} previous
+ * @param {Measure} measure
+ */
+export function showList(snapshot, previous, measure) {
+  const best = snapshot[measure][0]?.score || 1;
+  const rows = snapshot[measure].slice(0, 100).map((item, index) => {
+    const score = element("span", "note", `${item.error ? "≈" : ""}${number(item.score)}`);
+    if (item.error) score.title = `estimated, with a standard error of ${number(item.error)}`;
+    const moved = movement(index + 1, rankOf(previous, measure, item.id));
+    const row = element(
+      "li",
+      "",
+      element("span", "note", String(index + 1)),
+      vertexButton(item.id),
+      moved,
+      score,
+    );
+    row.style.setProperty("--share", String(item.score / best));
+    return row;
+  });
+  byId(`list-${measure}`).replaceChildren(...rows);
+}
+
+/**
+ * Newest first.
+ * @param {HTMLElement} list
+ * @param {Alert[]} alerts
+ */
+export function showAlerts(list, alerts) {
+  const rows = alerts
+    .toReversed()
+    .map((alert) =>
+      element(
+        "li",
+        "",
+        element("b", alert.severity, alert.kind),
+        element("span", "note", fullTime(alert.start)),
+        element("p", "", alert.message),
+      ),
+    );
+  list.replaceChildren(...(rows.length ? rows : [element("li", "note", "No alerts.")]));
+}
+
+/**
+ * @param {string} title
+ * @param {Ranked[]} items
+ */
+function shortList(title, items) {
+  const rows = items.slice(0, 10).map((item) => element("li", "", vertexButton(item.id)));
+  return element("div", "", element("h3", "", title), element("ol", "", ...rows));
+}
+
+/** @param {Shelves} records */
+export function showValidation(records) {
+  const validation = records.validation.at(-1);
+  const temporal = validation?.temporal;
+  const note = temporal
+    ? `Exact temporal leaders of the ${temporal.snapshots} snapshots up to ${fullTime(validation.start)}.`
+    : (validation?.temporal_skipped ?? (validation ? "Temporal validation is off." : "None yet."));
+  const columns = element("div", "columns");
+  if (temporal)
+    columns.append(
+      shortList("Degree", temporal.degree),
+      ...MEASURES.map((measure) => shortList(measure, temporal[measure])),
+    );
+  if (validation?.periodic) columns.append(shortList("Periodic", validation.periodic));
+  byId("temporal").replaceChildren(element("p", "note", note), columns);
+}
+
+/** @param {Shelves} records */
+export function showRejects(records) {
+  const rows = records.reject.toReversed().map((reject) => {
+    const place =
+      reject.line === undefined
+        ? `partition ${reject.partition}, offset ${reject.offset}`
+        : `line ${reject.line}`;
+    return element(
+      "li",
+      "",
+      element("b", "warning", reject.kind),
+      `${place}: ${reject.reason} `,
+      element("code", "note", reject.payload.slice(0, 200)),
+    );
+  });
+  byId("rejects").replaceChildren(...rows);
+  byId("reject-card").hidden = rows.length === 0;
+}
