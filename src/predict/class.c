@@ -53,14 +53,15 @@ static bool nearer_to_good(const cw_centroids *centroids, const cw_recent *sampl
     cw_sort_reals(sorted, sample->count);
     double to_good = cw_ks_distance(sorted, sample->count, centroids->good, CW_CENTROID_POINTS);
     double to_bad = cw_ks_distance(sorted, sample->count, centroids->bad, CW_CENTROID_POINTS);
-    /* The distance stops at 1, so it cannot place a sample that overlaps neither. */
-    if (fabs(to_good - to_bad) < 1e-9) {
-        double median = cw_quantile(sorted, sample->count, 0.5);
-        to_good = fabs(median - cw_quantile(centroids->good, CW_CENTROID_POINTS, 0.5));
-        to_bad = fabs(median - cw_quantile(centroids->bad, CW_CENTROID_POINTS, 0.5));
-    }
+    double median = cw_quantile(sorted, sample->count, 0.5);
+    double above_good = median - cw_quantile(centroids->good, CW_CENTROID_POINTS, 0.5);
+    double above_bad = median - cw_quantile(centroids->bad, CW_CENTROID_POINTS, 0.5);
     free(sorted);
-    return to_good <= to_bad;
+    /* The distance has no direction and stops at 1. It cannot place a sample that overlaps neither
+     * centroid, and would call one bad for being better than the good one. */
+    if (above_good * above_bad > 0 || fabs(to_good - to_bad) < 1e-9)
+        return fabs(above_good) <= fabs(above_bad);
+    return to_good < to_bad;
 }
 
 cw_class cw_classify(const cw_class_model *model, const cw_class_history *history) {
