@@ -35,6 +35,11 @@ target_link_libraries(corewatch_app PUBLIC corewatch_core ${COREWATCH_APP_LIBRAR
 add_executable(corewatch src/cli/main.c)
 target_link_libraries(corewatch PRIVATE corewatch_app)
 
+# Clang leaves the sanitizer runtime out of shared libraries, and nobody installs a fuzz build.
+if(NOT COREWATCH_FUZZ)
+  include(cmake/Install.cmake)
+endif()
+
 if(COREWATCH_TESTS)
   add_subdirectory(tests/unit)
 endif()

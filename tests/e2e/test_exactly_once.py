@@ -147,39 +147,29 @@ def test_a_broker_restart(own_broker, live):
 def test_scram_over_tls_with_acls(own_broker, tmp_path, write):
     port, password = free_port(3), "correct-horse-battery"
     certificate, key = tmp_path / "cert.pem", tmp_path / "key.pem"
-    subprocess.run(
-        [
-            "openssl",
-            "req",
-            "-x509",
-            "-newkey",
-            "rsa:2048",
-            "-nodes",
-            "-subj",
-            "/CN=127.0.0.1",
-            "-addext",
-            "subjectAltName=IP:127.0.0.1",
-            "-keyout",
-            key,
-            "-out",
-            certificate,
-        ],
-        check=True,
-        capture_output=True,
+    request = (
+        "req -x509 -newkey rsa:2048 -nodes -subj /CN=broker -addext subjectAltName=IP:127.0.0.1"
     )
+    command = ["openssl", *request.split(), "-keyout", key, "-out", certificate]
+    subprocess.run(command, check=True, capture_output=True)
+    store = write(key.read_text() + certificate.read_text(), "store.pem")
     extra = write(
-        f"listeners=PLAINTEXT://127.0.0.1:{port},CONTROLLER://127.0.0.1:{port + 1},SASL_SSL://127.0.0.1:{port + 2}\n"
+        f"listeners=PLAINTEXT://127.0.0.1:{port},CONTROLLER://127.0.0.1:{port + 1},"
+        f"SASL_SSL://127.0.0.1:{port + 2}\n"
         "sasl.enabled.mechanisms=SCRAM-SHA-256\n"
-        "listener.name.sasl_ssl.scram-sha-256.sasl.jaas.config=org.apache.kafka.common.security.scram.ScramLoginModule required;\n"
-        f"ssl.keystore.type=PEM\nssl.keystore.location={write(key.read_text() + certificate.read_text(), 'store.pem')}\n"
-        "authorizer.class.name=org.apache.kafka.metadata.authorizer.StandardAuthorizer\nsuper.users=User:ANONYMOUS\n",
+        "listener.name.sasl_ssl.scram-sha-256.sasl.jaas.config="
+        "org.apache.kafka.common.security.scram.ScramLoginModule required;\n"
+        f"ssl.keystore.type=PEM\nssl.keystore.location={store}\n"
+        "authorizer.class.name=org.apache.kafka.metadata.authorizer.StandardAuthorizer\n"
+        "super.users=User:ANONYMOUS\n",
         "extra.properties",
     )
     kafka = Scene(own_broker(port, KAFKA_EXTRA=str(extra), KAFKA_SCRAM=f"monitor:{password}"))
     topic = kafka.topic()
     kafka.send(topic, [("a", "b", 1)])
     config = write(
-        f"[kafka]\nsecurity.protocol = sasl_ssl\nsasl.mechanism = SCRAM-SHA-256\nsasl.username = monitor\nsasl.password = {password}\n",
+        "[kafka]\nsecurity.protocol = sasl_ssl\nsasl.mechanism = SCRAM-SHA-256\n"
+        f"sasl.username = monitor\nsasl.password = {password}\n",
         "c.ini",
     )
     command = [

@@ -1,0 +1,146 @@
+"""The refined method: accuracy on awkward graphs, speed beside the peers, and growth."""
+
+import json
+import random
+from collections.abc import Callable
+from functools import partial
+from itertools import pairwise
+from pathlib import Path
+from statistics import mean
+from typing import Any
+
+import igraph
+import networkit
+from harness import (
+    COREWATCH,
+    f1,
+    generate,
+    heading,
+    kernel,
+    load_graph,
+    measured,
+    records,
+    reference,
+    row,
+    scores,
+    sections,
+    timed,
+    write_edges,
+)
+
+MEASURES = ("closeness", "betweenness")
+
+
+def road_like(side: int) -> igraph.Graph:
+    """A grid that has lost a third of its streets and gained a few short cuts."""
+    graph = igraph.Graph.Lattice([side, side], circular=False)
+    graph.delete_edges(random.sample(range(graph.ecount()), graph.ecount() // 3))
+    starts = random.sample(range(side * side - 4 * side), side * 2)
+    graph.add_edges([(v, v + random.randint(1, 3) * side + random.randint(0, 3)) for v in starts])
+    return graph
+
+
+def bridged(size: int, bridges: int) -> igraph.Graph:
+    """Two communities that are joined by paths of five hops between minor vertices."""
+    graph = igraph.Graph.Barabasi(size, 4) + igraph.Graph.Barabasi(size, 4)
+    for bridge in range(bridges):
+        first = graph.vcount()
+        graph.add_vertices(4)
+        path = [size - 1 - bridge, *range(first, first + 4), 2 * size - 1 - bridge]
+        graph.add_edges(list(pairwise(path)))
+    return graph
+
+
+SHAPES: dict[str, Callable[[], igraph.Graph]] = {
+    "grid 100x100": lambda: igraph.Graph.Lattice([100, 100], circular=False),
+    "grid 200x200": lambda: igraph.Graph.Lattice([200, 200], circular=False),
+    "road-like": lambda: road_like(200),
+    "random geometric": lambda: igraph.Graph.GRG(30000, 0.009),
+    "two communities, one bridge": lambda: bridged(15000, 1),
+    "two communities, three bridges": lambda: bridged(15000, 3),
+    "preferential attachment": lambda: igraph.Graph.Barabasi(30000, 4),
+    "small world": lambda: igraph.Graph.Watts_Strogatz(1, 20000, 4, 0.05),
+    "uniformly random": lambda: igraph.Graph.Erdos_Renyi(20000, m=100000),
+}
+
+
+def accuracy_over_seeds(name: str, path: Path) -> None:
+    exact = {measure: scores("centrality", path, "--measure", measure) for measure in MEASURES}
+    runs = [records("run", "--snapshot-files", path, "--seed", seed)[0] for seed in range(3)]
+    found = [mean(f1((item["id"] for item in run[m]), exact[m]) for run in runs) for m in MEASURES]
+    row(name, runs[0]["vertices"], runs[0]["edges"], *found, kernel("refined", path)[0])
+
+
+def shapes() -> None:
+    random.seed(1)
+    heading("Graph", "Vertices", "Edges", "F1 closeness", "F1 betweenness", "Seconds")
+    for name, make in SHAPES.items():
+        accuracy_over_seeds(name, write_edges("shape.txt", make().get_edgelist()))
+    accuracy_over_seeds("mathoverflow, whole", reference("data/sx-mathoverflow.txt.gz"))
+    accuracy_over_seeds("facebook, whole", reference("data/facebook.dat"))
+
+
+def networkit_top(make: Callable[[], Any]) -> list[int]:
+    algorithm = make()
+    algorithm.run()
+    if hasattr(algorithm, "topkNodesList"):
+        return list(algorithm.topkNodesList())[:10]
+    return [vertex for vertex, _ in algorithm.ranking()[:10]]
+
+
+def peers() -> None:
+    path = reference("data/as-caida20040105.txt")
+    graph = load_graph(path)
+    exact = {measure: scores("centrality", path, "--measure", measure) for measure in MEASURES}
+    exact_seconds = timed(graph.closeness)[0] + timed(graph.betweenness)[0]
+    heading("Method", "ms", "F1 closeness", "F1 betweenness", "Times faster than igraph")
+    row("igraph, exact", exact_seconds * 1000, 1.0, 1.0, 1.0)
+    for samples in (32, 128, 512):
+        seconds, lists = kernel("refined", path, samples=samples)
+        found = [f1((item["id"] for item in lists[m]), exact[m]) for m in MEASURES]
+        row(f"refined, `--samples {samples}`", seconds * 1000, *found, exact_seconds / seconds)
+
+    networkit.setNumberOfThreads(1)
+    other = networkit.Graph(graph.vcount())
+    for edge in graph.get_edgelist():
+        other.addEdge(*edge)
+    kit = networkit.centrality
+    rivals: dict[str, Callable[[], Any]] = {"TopCloseness": partial(kit.TopCloseness, other, k=10)}
+    for error in (0.1, 0.03, 0.01):
+        rivals[f"KadabraBetweenness, error {error}"] = partial(
+            kit.KadabraBetweenness, other, error, 0.1, k=10
+        )
+    for samples in (16, 128, 512):
+        rivals[f"EstimateBetweenness, {samples} samples"] = partial(
+            kit.EstimateBetweenness, other, samples
+        )
+    for name, make in rivals.items():
+        measure = MEASURES[name != "TopCloseness"]
+        trials = [timed(partial(networkit_top, make)) for _ in range(3)]
+        accuracy = mean(f1(graph.vs[top]["name"], exact[measure]) for _, top in trials)
+        cells = [accuracy if m == measure else None for m in MEASURES]
+        row(name, min(seconds for seconds, _ in trials) * 1000, *cells, None)
+
+
+def growth() -> None:
+    heading("Edges", "Vertices", "Seconds", "Microseconds an edge", "Peak MB of the whole run")
+    for events in (1_000_000, 3_000_000, 10_050_000):
+        path = generate(
+            "large.csv", "random", "--events", events, "--vertices", events // 10, "--skew", 2
+        )
+        output = path.with_suffix(".jsonl")
+        seconds, peak = measured(
+            COREWATCH, "run", path, "--window", "1y", "--log-level", "error", output=output
+        )
+        snapshot = json.loads(output.read_text())
+        row(
+            snapshot["edges"],
+            snapshot["vertices"],
+            seconds,
+            seconds * 1e6 / snapshot["edges"],
+            peak,
+        )
+
+
+if __name__ == "__main__":
+    sections(shapes, peers, growth)

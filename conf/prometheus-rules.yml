@@ -1,0 +1,39 @@
+# Rules about the monitor itself, for a scrape job named corewatch. Alerts about the graphs come
+# from corewatch, through --webhook or --alertmanager.
+groups:
+  - name: corewatch
+    rules:
+      - alert: CorewatchDown
+        expr: up{job="corewatch"} == 0 or corewatch_ready == 0
+        for: 5m
+        labels: { severity: critical }
+        annotations:
+          summary: "corewatch on {{ $labels.instance }} is down or cannot reach Kafka"
+      - alert: CorewatchFallingBehind
+        expr: corewatch_lag_messages > 100000 and deriv(corewatch_lag_messages[15m]) > 0
+        for: 15m
+        labels: { severity: warning }
+        annotations:
+          summary: "{{ $labels.graph }} is {{ $value | humanize }} messages behind, and losing ground"
+      - alert: CorewatchRejecting
+        expr: rate(corewatch_events_rejected_total[10m]) > 0.01 * rate(corewatch_events_read_total[10m])
+        for: 10m
+        labels: { severity: warning }
+        annotations:
+          summary: "Over 1% of the events of {{ $labels.graph }} are rejected; see the rejects topic"
+      - alert: CorewatchInaccurate
+        expr: corewatch_validation_f1_ratio < 0.7
+        for: 1h
+        labels: { severity: warning }
+        annotations:
+          summary: "The top list of {{ $labels.graph }} by {{ $labels.measure }} has an F1 of {{ $value }}"
+      - alert: CorewatchSkippingValidations
+        expr: increase(corewatch_validations_skipped_total[1h]) > 3
+        labels: { severity: info }
+        annotations:
+          summary: "Validation of {{ $labels.graph }} cannot keep up; raise --validate-every or lower --span"
+      - alert: CorewatchAlertsUndelivered
+        expr: increase(corewatch_webhook_failures_total[15m]) > 0
+        labels: { severity: critical }
+        annotations:
+          summary: "Alerts are not reaching the {{ $labels.target }}"
