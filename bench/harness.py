@@ -13,6 +13,7 @@ from pathlib import Path
 from typing import Any, TypeVar
 
 import igraph
+import networkit
 import numpy as np
 
 ROOT = Path(__file__).resolve().parent.parent
@@ -69,9 +70,9 @@ def scores(*arguments: Argument, stdin: str | None = None) -> dict[str, float]:
     return {vertex: float(score) for vertex, score in rows}
 
 
-def kernel(name: str, path: Path, threads: int = 1, samples: int = 512) -> tuple[float, Any]:
+def kernel(name: str, *paths: Path, threads: int = 1, samples: int = 512) -> tuple[float, Any]:
     """Seconds and result of one of our kernels, without loading."""
-    command = [str(BUILD / "time-kernel"), name, str(threads), str(samples), str(path)]
+    command = [str(BUILD / "time-kernel"), name, str(threads), str(samples), *map(str, paths)]
     outcome = json.loads(subprocess.run(command, stdout=subprocess.PIPE, check=True).stdout)
     return outcome["seconds"], outcome["result"]
 
@@ -116,6 +117,13 @@ def load_graph(path: Path) -> igraph.Graph:
     graph = igraph.Graph(edges=numbered.reshape(-1, 2).tolist()).simplify()
     graph.vs["name"] = [str(vertex) for vertex in ids]
     return graph
+
+
+def to_networkit(graph: igraph.Graph) -> Any:
+    other = networkit.Graph(graph.vcount())
+    for edge in graph.get_edgelist():
+        other.addEdge(*edge)
+    return other
 
 
 def f1(listed: Iterable[str], exact: dict[str, float]) -> float:

@@ -25,6 +25,7 @@ from harness import (
     scores,
     sections,
     timed,
+    to_networkit,
     write_edges,
 )
 
@@ -101,9 +102,7 @@ def peers() -> None:
         row(f"refined, `--samples {samples}`", seconds * 1000, *found, exact_seconds / seconds)
 
     networkit.setNumberOfThreads(1)
-    other = networkit.Graph(graph.vcount())
-    for edge in graph.get_edgelist():
-        other.addEdge(*edge)
+    other = to_networkit(graph)
     kit = networkit.centrality
     rivals: dict[str, Callable[[], Any]] = {"TopCloseness": partial(kit.TopCloseness, other, k=10)}
     for error in (0.1, 0.03, 0.01):

@@ -1,7 +1,8 @@
 /* Times one kernel on a graph that is already in memory, as the peers are timed.
  *
- *     time-kernel KERNEL THREADS SAMPLES FILE
+ *     time-kernel KERNEL THREADS SAMPLES FILE...
  *
+ * The kernel "ren" takes one file for each snapshot, and SAMPLES as its stride over the targets.
  * Prints the best time of a few runs, and then the scores, as JSON. */
 #include "cli/periodic_input.h"
 #include "cli/sequence_input.h"
@@ -12,6 +13,7 @@
 #include "monitor/records.h"
 #include "periodic/betweenness.h"
 #include "predict/predict.h"
+#include "support/plain.h"
 #include "temporal/measures.h"
 
 #include <math.h>
@@ -58,7 +60,16 @@ static double time_refined(trial *run, const cw_graph *graph) {
     return seconds;
 }
 
+static double time_plain_ren(trial *run) {
+    cw_time started_at = cw_monotonic();
+    free(plain_ren(&run->loaded.sequence, run->samples));
+    run->result = cw_new_map();
+    return cw_seconds(cw_monotonic() - started_at);
+}
+
 static double time_once(trial *run) {
+    if (strcmp(run->kernel, "ren") == 0)
+        return time_plain_ren(run);
     if (strcmp(run->kernel, "periodic") == 0)
         return time_periodic(run);
     const cw_graph *graph = run->loaded.sequence.frames.items[0].graph;
@@ -78,7 +89,7 @@ static double time_once(trial *run) {
 
 int main(int count, char **arguments) {
     static const cw_option_group groups[] = {CW_INPUT_GROUPS(0), {0}};
-    if (count != 5)
+    if (count < 5)
         return 2;
     cw_log_configure((cw_log_settings){.level = CW_LOG_WARNING});
     trial run = {arguments[1],
@@ -86,11 +97,12 @@ int main(int count, char **arguments) {
                  .samples = (uint32_t)strtoul(arguments[3], NULL, 10)};
     cw_input_settings input = {0};
     cw_options_init(groups, &input);
-    cw_files files = {(const char *const *)arguments + 4, 1};
+    input.snapshot_files = count > 5;
+    cw_files files = {(const char *const *)arguments + 4, (size_t)count - 4};
     cw_error error;
     bool going = strcmp(run.kernel, "periodic") == 0
                      ? cw_read_network(&run.network, files, &input.decode, &error)
-                     : cw_load_sequence(&run.loaded, files, &input, true, &run.work, &error);
+                     : cw_load_sequence(&run.loaded, files, &input, count == 5, &run.work, &error);
     double best = (double)INFINITY, total = 0;
     for (int round = 0; going && round < 5 && total < 3; round++) {
         cw_value_free(run.result);

@@ -164,7 +164,9 @@ def test_scram_over_tls_with_acls(own_broker, tmp_path, write):
         "super.users=User:ANONYMOUS\n",
         "extra.properties",
     )
-    kafka = Scene(own_broker(port, KAFKA_EXTRA=str(extra), KAFKA_SCRAM=f"monitor:{password}"))
+    # Kafka 4 refuses the SCRAM nonce of librdkafka before 2.6.1, and Debian 12 has 2.0.2.
+    settings = {"KAFKA_VERSION": "3.9.1", "KAFKA_SCRAM": f"monitor:{password}"}
+    kafka = Scene(own_broker(port, KAFKA_EXTRA=str(extra), **settings))
     topic = kafka.topic()
     kafka.send(topic, [("a", "b", 1)])
     config = write(

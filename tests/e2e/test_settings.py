@@ -105,7 +105,8 @@ def test_the_option_reference_is_current():
 
 def test_bash_completes_commands_flags_and_choices():
     def complete(*words):
-        call = f'COMP_WORDS=({" ".join(words)}); COMP_CWORD={len(words) - 1}; _corewatch; echo "${{COMPREPLY[*]}}"'
+        call = f"COMP_WORDS=({' '.join(words)}); COMP_CWORD={len(words) - 1}; "
+        call += '_corewatch; echo "${COMPREPLY[*]}"'
         return subprocess.check_output(
             ["bash", "-c", corewatch("manual", "bash").out + call], text=True
         ).strip()

@@ -44,7 +44,7 @@ Test(temporal, matches_enumeration_with_direction_and_transits) {
 }
 
 static void compare_with_ren(cw_sequence sequence, double tolerance) {
-    double *expected = plain_ren(&sequence);
+    double *expected = plain_ren(&sequence, 1);
     cw_timeline timeline;
     cr_assert(cw_timeline_init(&timeline, &sequence, NULL));
     size_t count = timeline.vertex_count;

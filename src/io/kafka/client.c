@@ -148,12 +148,14 @@ const rd_kafka_metadata_t *cw_client_metadata(cw_client *client, rd_kafka_topic_
     rd_kafka_resp_err_t code =
         rd_kafka_metadata(client->handle, !topic, topic, &metadata, CW_KAFKA_TIMEOUT_MS);
     rd_kafka_poll(client->handle, 0);
+    bool old_scram = strstr(client->last_error, "SCRAM") && rd_kafka_version() < 0x02060100;
     if (code)
-        cw_error_set(error, CW_ERROR_SYSTEM, "%s %s: %s",
-                     client->refused ? "cannot log in to the Kafka brokers"
-                                     : "cannot reach the Kafka brokers",
-                     client->brokers,
-                     client->last_error[0] ? client->last_error : rd_kafka_err2str(code));
+        cw_error_set(
+            error, CW_ERROR_SYSTEM, "%s %s: %s%s",
+            client->refused ? "cannot log in to the Kafka brokers"
+                            : "cannot reach the Kafka brokers",
+            client->brokers, client->last_error[0] ? client->last_error : rd_kafka_err2str(code),
+            old_scram ? "; note that SCRAM with Kafka 4 needs librdkafka 2.6.1 or later" : "");
     return code ? NULL : metadata;
 }
 

@@ -22,7 +22,7 @@ plain_scores plain_static(const cw_graph *graph);
 plain_scores enumerate_paths(const cw_sequence *sequence);
 
 /* REN as Hanke and Foraita give it, with a table of vertices by vertices for each target. Only
- * betweenness, and only for a transit of 1. */
-double *plain_ren(const cw_sequence *sequence);
+ * betweenness, and only for a transit of 1. A stride above 1 skips targets, for timing. */
+double *plain_ren(const cw_sequence *sequence, uint32_t stride);
 
 #endif

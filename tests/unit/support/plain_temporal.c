@@ -148,7 +148,7 @@ static void ren_target(const written *full, uint32_t target, ren_state *now, ren
     }
 }
 
-double *plain_ren(const cw_sequence *sequence) {
+double *plain_ren(const cw_sequence *sequence, uint32_t stride) {
     written full = write_out(sequence);
     size_t count = full.vertices;
     double *scores = CW_ZEROS(double, count);
@@ -156,7 +156,7 @@ double *plain_ren(const cw_sequence *sequence) {
     for (int i = 0; i < 2; i++)
         states[i] = (ren_state){CW_ZEROS(uint32_t, count), CW_ZEROS(double, count),
                                 CW_ZEROS(double, count *count)};
-    for (uint32_t target = 0; target < count; target++)
+    for (uint32_t target = 0; target < count; target += stride)
         ren_target(&full, target, &states[0], &states[1], scores);
     for (int i = 0; i < 2; i++) {
         free(states[i].arrival);

@@ -1,0 +1,136 @@
+"""Streams, on a broker of its own: throughput beside kcat, delay, failover and memory."""
+
+import json
+import os
+import random
+import socket
+import subprocess
+import time
+from collections.abc import Iterator
+from contextlib import contextmanager
+from statistics import median, quantiles
+
+from confluent_kafka import Consumer, Producer
+from harness import (
+    COREWATCH,
+    ROOT,
+    SCRATCH,
+    Argument,
+    corewatch,
+    generate,
+    heading,
+    measured,
+    row,
+    sections,
+)
+
+EVENTS = 10_000_000
+
+
+@contextmanager
+def broker() -> Iterator[str]:
+    with socket.socket() as probe:
+        probe.bind(("127.0.0.1", 0))
+        port = probe.getsockname()[1]
+    env = os.environ | {"KAFKA_DIR": str(SCRATCH / "kafka"), "KAFKA_PORT": str(port)}
+    try:
+        yield subprocess.check_output([ROOT / "scripts/kafka", "start"], env=env, text=True).strip()
+    finally:
+        subprocess.run([ROOT / "scripts/kafka", "stop"], env=env, check=True)
+
+
+def monitor(address: str, topic: str, *more: Argument) -> list[str]:
+    attach = ("--brokers", address, "--topic", topic, "--output-prefix", f"{topic}-out")
+    quiet = ("--format", "none", "--log-level", "error")
+    return [str(part) for part in (COREWATCH, "run", *attach, *quiet, *more)]
+
+
+def throughput() -> None:
+    path = generate("events.csv", "random", "--events", EVENTS, "--vertices", 100_000)
+    heading("Encoding", "Events a second", "kcat's", "Share of kcat, %", "Peak MB")
+    with broker() as address:
+        for topic in ("json", "msgpack"):
+            corewatch(
+                "produce", path, "-b", address, "-t", topic, "--partitions=3", "--encoding", topic
+            )
+            kcat, _ = measured("kcat", "-C", "-e", "-q", "-b", address, "-t", topic)
+            flags = ("--window=1h", "--method=core", "--validate-every=0", "--exit-at-end")
+            seconds, peak = measured(*monitor(address, topic, *flags))
+            row(topic, EVENTS / seconds, EVENTS / kcat, 100 * kcat / seconds, peak)
+
+
+class Probe:
+    """Sends windows of 5,000 events, and times each from the event that closes it to its record."""
+
+    def __init__(self, address: str, topic: str) -> None:
+        self.topic, self.window = topic, 0
+        self.producer = Producer({"bootstrap.servers": address, "linger.ms": 0})
+        self.consumer = Consumer(
+            {
+                "bootstrap.servers": address,
+                "group.id": topic,
+                "auto.offset.reset": "earliest",
+                "fetch.wait.max.ms": 5,
+                "topic.metadata.refresh.interval.ms": 500,
+            }
+        )
+        self.consumer.subscribe([f"{topic}-out.snapshots"])
+        self.send(1)
+
+    def send(self, count: int) -> None:
+        ends = ((int(2000 * random.random() ** 2), random.randrange(2000)) for _ in range(count))
+        rows = (f"v{u} w{v} {1_700_000_040 + 60 * self.window}" for u, v in ends)
+        self.producer.produce(self.topic, "\n".join(rows))
+        self.producer.flush(30)
+
+    def close_window(self) -> float:
+        self.send(4999)
+        self.window += 1
+        start = time.perf_counter()
+        self.send(1)
+        while time.perf_counter() < start + 60:
+            message = self.consumer.poll(1)
+            if message and not message.error() and json.loads(message.value() or "")["events"]:
+                return time.perf_counter() - start
+        raise TimeoutError("no record came")
+
+
+@contextmanager
+def running(command: list[str]) -> Iterator[subprocess.Popen[bytes]]:
+    with subprocess.Popen(command) as process:
+        try:
+            yield process
+        finally:
+            process.kill()
+
+
+def delay() -> None:
+    heading("From a window's close to its record", "Median, ms", "p99, ms")
+    with broker() as address:
+        for every, name in ((0, "no validation"), (1, "validating all the time")):
+            probe = Probe(address, f"delay-{every}")
+            command = monitor(address, probe.topic, "--window=1m", "--validate-every", every)
+            with running(command) as owner:
+                delays = [1000 * probe.close_window() for _ in range(120)][20:]
+                row(name, median(delays), quantiles(delays, n=100)[-1])
+                if every:
+                    with running(command):
+                        time.sleep(5)
+                        probe.close_window()
+                        owner.kill()
+                        row("after `kill -9`, with a spare", 1000 * probe.close_window(), None)
+            probe.consumer.close()
+
+
+def memory() -> None:
+    heading("Events with ever-new ids, on standard input", "Seconds", "Peak MB")
+    for count in (10_000_000, 100_000_000):
+        pipeline = (
+            f'"$0" generate random --events {count} --vertices 10000 --turnover 0.5 | '
+            '"$0" run - --window 10m --method core --validate-every 0 --log-level error'
+        )
+        row(f"{count:,}", *measured("sh", "-c", pipeline, COREWATCH))
+
+
+if __name__ == "__main__":
+    sections(throughput, delay, memory)
