@@ -74,7 +74,10 @@ function draw(canvasId, labels, datasets, yScale, options, plugins = []) {
     interaction: { mode: "nearest", intersect: false },
     plugins: { legend: { display: false } },
     scales: {
-      x: { grid: { display: false }, ticks: { maxTicksLimit: 5, maxRotation: 0 } },
+      x: {
+        grid: { display: false },
+        ticks: { maxTicksLimit: 5, maxRotation: 0, autoSkipPadding: 24 },
+      },
       y: yScale,
     },
     ...options,

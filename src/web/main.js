@@ -47,7 +47,7 @@ function showMeasure() {
     button.ariaPressed = String(button.value === measure);
   byId("overlap-title").textContent = `Overlap of successive top sets, by ${measure}`;
   byId("overlap-note").textContent = next
-    ? `Next: ${next.value.toFixed(2)}, from ${next.low.toFixed(2)} to ${next.high.toFixed(2)}, by ${next.model}. The band is the 95% interval.`
+    ? `Next ${next.value.toFixed(2)}, 95% within ${next.low.toFixed(2)} to ${next.high.toFixed(2)}, by ${next.model}`
     : "No forecast yet.";
   drawRanks(snapshots, measure, openVertex);
   drawOverlap(snapshots, measure);
