@@ -55,13 +55,13 @@ static bool answer_without_command(const char *word, cw_error *error) {
         cw_write_overview(&out);
     if (out.size > 0)
         return cw_output_finish(&out, true, error);
-    const cw_command *nearest = cw_commands[0];
+    const char *nearest = "help";
     for (const cw_command *const *command = cw_commands; *command; command++)
-        if (cw_edit_distance(word, (*command)->name) < cw_edit_distance(word, nearest->name))
-            nearest = *command;
+        if (cw_edit_distance(word, (*command)->name) < cw_edit_distance(word, nearest))
+            nearest = (*command)->name;
     return CW_FAIL(error, CW_ERROR_USAGE,
                    "unknown command '%s'; did you mean '%s'? corewatch --help lists them", word,
-                   nearest->name);
+                   nearest);
 }
 
 int main(int count, char **arguments) {

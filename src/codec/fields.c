@@ -12,15 +12,12 @@ const char *const cw_role_names[] = {"src",     "dst",    "time",  "end", "op",
 
 /* Strongest first, without case or punctuation. */
 static const char *const synonyms[CW_ROLES] = {
-    [CW_SRC] = " src source from sourceid srcid fromid fromnodeid sourcenode srcnode fromnode "
-               "sender caller "
-               "node1 id1 nodea vertex1 user1 u i ",
-    [CW_DST] = " dst target to dest destination tgt targetid dstid toid tonodeid targetnode "
-               "dstnode tonode "
-               "receiver recipient callee node2 id2 nodeb vertex2 user2 v j ",
-    [CW_TIME] =
-        " time timestamp ts datetime eventtime unixtime unixts epoch t start starttime begin date "
-        "createdat ",
+    [CW_SRC] = (" src source from sourceid srcid fromid fromnodeid sourcenode srcnode fromnode "
+                "sender caller node1 id1 nodea vertex1 user1 u i "),
+    [CW_DST] = (" dst target to dest destination tgt targetid dstid toid tonodeid targetnode "
+                "dstnode tonode receiver recipient callee node2 id2 nodeb vertex2 user2 v j "),
+    [CW_TIME] = (" time timestamp ts datetime eventtime unixtime unixts epoch t start starttime "
+                 "begin date createdat "),
     [CW_END] = " end endtime enddate until stop ",
     [CW_OP] = " op ",
     [CW_TRANSIT] = " transit ",

@@ -13,7 +13,9 @@ static bool is_space(char byte) {
 static char next_visible(cw_text text, size_t *at) {
     while (*at < text.size && is_space(text.bytes[*at]))
         ++*at;
-    return *at < text.size ? text.bytes[(*at)++] : '\0';
+    if (*at == text.size)
+        return '\0';
+    return text.bytes[(*at)++];
 }
 
 /* An array of objects, or objects whose first member is on a line of its own. */

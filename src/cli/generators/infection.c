@@ -87,6 +87,7 @@ void cw_generate_infection(cw_generator *generator) {
     outbreak state = {generator, settings->group_size,
                       .is_infected =
                           CW_ZEROS(bool, (size_t)settings->groups * settings->group_size)};
+    CW_RESERVE(state.infected, state.size);
     infect(&state, cw_random_below(&generator->random, state.size));
     for (uint32_t step = 0;
          step < (settings->steps ? settings->steps : STEPS) && !generator->failed; step++) {

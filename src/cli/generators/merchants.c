@@ -52,9 +52,8 @@ void cw_generate_merchants(cw_generator *generator) {
         for (uint32_t m = 0; m < settings->merchants; m++) {
             merchant *trader = &merchants[m];
             if (step == 0 || cw_random_chance(random, trader->mobility)) {
-                trader->village =
-                    (trader->village + 1 + cw_random_below(random, settings->villages - 1)) %
-                    settings->villages;
+                uint32_t other = cw_random_below(random, settings->villages - 1);
+                trader->village = other + (other >= trader->village);
                 trader->resident = cw_random_below(random, settings->residents);
             }
             cw_label src = cw_label_of("merchant-%u", m + 1),

@@ -46,12 +46,14 @@ uint32_t vertex_named(const cw_graph *graph, uint32_t number) {
 
 cw_graph *grid_graph(uint32_t side) {
     draft edges = {0};
-    for (uint32_t v = 0; v < side * side; v++) {
-        if (v % side > 0)
-            draft_edge(&edges, v, v - 1);
-        if (v >= side)
-            draft_edge(&edges, v, v - side);
-    }
+    for (uint32_t row = 0; row < side; row++)
+        for (uint32_t column = 0; column < side; column++) {
+            uint32_t v = row * side + column;
+            if (column > 0)
+                draft_edge(&edges, v, v - 1);
+            if (row > 0)
+                draft_edge(&edges, v, v - side);
+        }
     return draft_build(&edges);
 }
 
