@@ -10,6 +10,7 @@ import time
 from collections.abc import Callable, Iterable, Sequence
 from functools import cache
 from pathlib import Path
+from statistics import median
 from typing import Any, TypeVar
 
 import igraph
@@ -78,14 +79,14 @@ def kernel(name: str, *paths: Path, threads: int = 1, samples: int = 512) -> tup
 
 
 def timed(work: Callable[[], T]) -> tuple[float, T]:
-    """The best of up to five runs within three seconds, which is how time-kernel measures."""
+    """The median of the runs that start within two seconds, which is how time-kernel measures."""
     times: list[float] = []
     while True:
         start = time.perf_counter()
         result = work()
         times.append(time.perf_counter() - start)
-        if len(times) == 5 or sum(times) >= 3:
-            return min(times), result
+        if sum(times) >= 2:
+            return median(times), result
 
 
 def measured(*command: Argument, output: Path | None = None) -> tuple[float, float]:

@@ -96,7 +96,7 @@ def peers() -> None:
     exact_seconds = timed(graph.closeness)[0] + timed(graph.betweenness)[0]
     heading("Method", "ms", "F1 closeness", "F1 betweenness", "Times faster than igraph")
     row("igraph, exact", exact_seconds * 1000, 1.0, 1.0, 1.0)
-    for samples in (32, 128, 512):
+    for samples in (4, 32, 512):
         seconds, lists = kernel("refined", path, samples=samples)
         found = [f1((item["id"] for item in lists[m]), exact[m]) for m in MEASURES]
         row(f"refined, `--samples {samples}`", seconds * 1000, *found, exact_seconds / seconds)
@@ -118,7 +118,7 @@ def peers() -> None:
         trials = [timed(partial(networkit_top, make)) for _ in range(3)]
         accuracy = mean(f1(graph.vs[top]["name"], exact[measure]) for _, top in trials)
         cells = [accuracy if m == measure else None for m in MEASURES]
-        row(name, min(seconds for seconds, _ in trials) * 1000, *cells, None)
+        row(name, mean(seconds for seconds, _ in trials) * 1000, *cells, None)
 
 
 def growth() -> None:

@@ -57,7 +57,8 @@ def compare(name: str, path: Path, with_networkit: bool = True) -> None:
             kit_seconds, theirs = timed(partial(networkit_scores, other, measure))
             np.testing.assert_allclose(ours, theirs, rtol=1e-6, atol=1e-9)
             against_networkit = kit_seconds / two
-        row(name, measure, one * 1000, seconds / one, against_networkit, one / two)
+        gain = None if measure == "core" else one / two
+        row(name, measure, one * 1000, seconds / one, against_networkit, gain)
     if with_networkit:
         seconds, _ = timed(lambda: KIT.TopCloseness(other, k=10).run())
         two, _ = kernel("closeness", path, threads=2)

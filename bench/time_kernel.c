@@ -3,7 +3,9 @@
  *     time-kernel KERNEL THREADS SAMPLES FILE...
  *
  * The kernel "ren" takes one file for each snapshot, and SAMPLES as its stride over the targets.
- * Prints the best time of a few runs, and then the scores, as JSON. */
+ * Prints the median time of the runs that start within two seconds, and then the scores, as JSON.
+ */
+#include "base/sort.h"
 #include "cli/periodic_input.h"
 #include "cli/sequence_input.h"
 #include "codec/json.h"
@@ -16,7 +18,6 @@
 #include "support/plain.h"
 #include "temporal/measures.h"
 
-#include <math.h>
 #include <string.h>
 
 typedef struct trial {
@@ -103,15 +104,17 @@ int main(int count, char **arguments) {
     bool going = strcmp(run.kernel, "periodic") == 0
                      ? cw_read_network(&run.network, files, &input.decode, &error)
                      : cw_load_sequence(&run.loaded, files, &input, count == 5, &run.work, &error);
-    double best = (double)INFINITY, total = 0;
-    for (int round = 0; going && round < 5 && total < 3; round++) {
+    CW_VECTOR(double) times = {0};
+    for (double total = 0; going && total < 2;) {
         cw_value_free(run.result);
         double seconds = time_once(&run);
-        best = fmin(best, seconds);
+        CW_PUSH(times, seconds);
         total += seconds;
     }
     cw_buffer out = {0};
-    cw_buffer_printf(&out, "{\"seconds\":%g,\"result\":", best);
+    cw_buffer_printf(
+        &out, "{\"seconds\":%g,\"result\":", going ? cw_median(times.items, times.count) : 0);
+    free(times.items);
     cw_json_write(&out, run.result);
     cw_buffer_puts(&out, "}\n");
     if (cw_output_finish(&out, going, &error))
