@@ -10,13 +10,16 @@
 /* MOST_WINDOWS_AHEAD of the slowest partition keeps the number of open windows small. */
 enum {
     BATCH = 1024,
+    FETCH_AHEAD = 4,
+    LOW_STOCK = 50000,
     MOST_WINDOWS_AHEAD = 2
 };
 
 void cw_reader_init(cw_reader *reader, cw_pipeline *pipeline, cw_progress *progress,
                     const cw_decode_settings *decode, cw_time idle) {
-    *reader = (cw_reader){pipeline, progress, .idle = idle};
-    cw_message_decoder_init(&reader->decoder, decode, cw_pipeline_sink(pipeline));
+    *reader =
+        (cw_reader){pipeline, progress, .idle = idle, .ahead.target = cw_pipeline_sink(pipeline)};
+    cw_message_decoder_init(&reader->decoder, decode, cw_lookahead_sink(&reader->ahead));
 }
 
 void cw_reader_destroy(cw_reader *reader) {
@@ -29,6 +32,7 @@ void cw_reader_destroy(cw_reader *reader) {
         rd_kafka_topic_destroy(reader->topic);
     free(reader->partitions.items);
     cw_message_decoder_destroy(&reader->decoder);
+    cw_lookahead_destroy(&reader->ahead);
 }
 
 static bool is_finished(const cw_reader *reader, size_t p) {
@@ -121,9 +125,14 @@ static bool read_batch(cw_reader *reader, size_t p, cw_error *error) {
     int64_t read = reader->pipeline->stream.read;
     bool going = true;
     for (ssize_t i = 0; i < count; i++) {
+        if (i + 2 * FETCH_AHEAD < count)
+            __builtin_prefetch(messages[i + 2 * FETCH_AHEAD]);
+        if (i + FETCH_AHEAD < count)
+            __builtin_prefetch(messages[i + FETCH_AHEAD]->payload);
         going = going && take_message(reader, p, messages[i], error);
         rd_kafka_message_destroy(messages[i]);
     }
+    going = going && cw_lookahead_flush(&reader->ahead, error);
     partition->drained = count < BATCH;
     if (reader->pipeline->stream.read > read)
         partition->heard_at = cw_monotonic();
@@ -167,6 +176,16 @@ bool cw_reader_read(cw_reader *reader, bool *more, cw_error *error) {
             return false;
     *more = p < reader->partitions.count;
     return true;
+}
+
+bool cw_reader_runs_low(const cw_reader *reader) {
+    for (size_t p = 0; p < reader->partitions.count; p++) {
+        const cw_partition *partition = &reader->partitions.items[p];
+        if (reader->reachable && partition->end - reader->progress->offsets.items[p] > LOW_STOCK &&
+            rd_kafka_queue_length(partition->queue) < LOW_STOCK)
+            return true;
+    }
+    return false;
 }
 
 int64_t cw_reader_lag(const cw_reader *reader) {

@@ -6,6 +6,7 @@
 #ifndef CW_IO_KAFKA_READER_H
 #define CW_IO_KAFKA_READER_H
 
+#include "codec/lookahead.h"
 #include "codec/message.h"
 #include "io/kafka/offsets.h"
 #include "io/pipeline.h"
@@ -24,6 +25,7 @@ typedef struct cw_reader {
     rd_kafka_t *consumer;    /* both are set by the owner before the first probe */
     rd_kafka_topic_t *topic; /* owned */
     cw_message_decoder decoder;
+    cw_lookahead ahead;
     CW_VECTOR(cw_partition) partitions;
     cw_time idle;
     cw_time probed_at, healthy_since;
@@ -42,6 +44,9 @@ bool cw_reader_probed(cw_reader *reader, const cw_offsets *ends, cw_time asked_a
 
 /* Reads for a few milliseconds. Sets `more` if it should be called again without waiting. */
 bool cw_reader_read(cw_reader *reader, bool *more, cw_error *error);
+
+/* Whether a partition with much left to read has little of it fetched. */
+bool cw_reader_runs_low(const cw_reader *reader);
 
 int64_t cw_reader_lag(const cw_reader *reader);
 

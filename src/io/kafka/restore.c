@@ -9,7 +9,8 @@ static bool open_consumer(cw_graph_task *task, cw_error *error) {
     /* The wait is short because probes queue behind a fetch on the same connection. */
     cw_client_plan plan = {RD_KAFKA_CONSUMER,
                            (const char *[]){"fetch.wait.max.ms", "100", "fetch.error.backoff.ms",
-                                            "50", "queued.max.messages.kbytes", "16384", NULL},
+                                            "50", "fetch.queue.backoff.ms", "10",
+                                            "queued.max.messages.kbytes", "16384", NULL},
                            (const char *[]){"group.id", cluster->group, "enable.partition.eof",
                                             "true", "auto.offset.reset", "error", NULL},
                            NULL, NULL};

@@ -3,6 +3,7 @@
 #include "io/clock.h"
 
 #define PROBE_EVERY (CW_SECOND / 2)
+#define NUDGE_EVERY (20 * CW_MILLISECOND)
 /* While catching up, nobody waits for one record, and fewer commits leave more time to read. */
 #define BACKLOG_COMMIT_EVERY CW_SECOND
 
@@ -147,14 +148,21 @@ static void probe(void *context, void *unused) {
     task->probe_done = true;
 }
 
+/* Once its queues have been full, librdkafka before 2.2 sleeps for up to a second unless it is
+ * given a request to send, so a probe also serves to make it fetch again. */
+static bool probe_due(const cw_graph_task *task) {
+    cw_time since = cw_monotonic() - task->probe_at;
+    return (since >= PROBE_EVERY && !task->pipeline.plan.finite) ||
+           (since >= NUDGE_EVERY && cw_reader_runs_low(&task->reader));
+}
+
 static bool follow_probes(cw_graph_task *task, cw_error *error) {
     if (task->probing && atomic_exchange(&task->probe_done, false)) {
         task->probing = false;
         return cw_reader_probed(&task->reader, task->probe_failed ? NULL : &task->ends,
                                 task->probe_at, error);
     }
-    if (!task->probing && !task->pipeline.plan.finite &&
-        cw_monotonic() - task->probe_at >= PROBE_EVERY) {
+    if (!task->probing && probe_due(task)) {
         task->probing = true;
         cw_lane_post(&task->prober, probe, NULL);
     }
