@@ -8,7 +8,7 @@ import subprocess
 import time
 from collections.abc import Iterator
 from contextlib import contextmanager
-from statistics import median, quantiles
+from statistics import median, median_low, quantiles
 
 from confluent_kafka import Consumer, Producer
 from harness import (
@@ -25,6 +25,7 @@ from harness import (
 )
 
 EVENTS = 10_000_000
+TURNS = 5
 
 
 @contextmanager
@@ -53,9 +54,12 @@ def throughput() -> None:
             corewatch(
                 "produce", path, "-b", address, "-t", topic, "--partitions=3", "--encoding", topic
             )
-            kcat, _ = measured("kcat", "-C", "-e", "-q", "-b", address, "-t", topic)
             flags = ("--window=1h", "--method=core", "--validate-every=0", "--exit-at-end")
-            seconds, peak = measured(*monitor(address, topic, *flags))
+            theirs, ours = [], []
+            for turn in range(TURNS):
+                theirs.append(measured("kcat", "-C", "-e", "-q", "-b", address, "-t", topic))
+                ours.append(measured(*monitor(address, topic, *flags, f"--group={topic}-{turn}")))
+            (kcat, _), (seconds, peak) = median_low(theirs), median_low(ours)
             row(topic, EVENTS / seconds, EVENTS / kcat, 100 * kcat / seconds, peak)
 
 

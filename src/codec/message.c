@@ -142,12 +142,14 @@ bool cw_decode_message(cw_message_decoder *decoder, const cw_origin *message, cw
         return reject(decoder, "the message is larger than the limit of 64 MiB", message, error);
     if (bytes.bytes[0] == '\0' && bytes.size > 5)
         return decode_registered(decoder, message, error);
+    cw_fields fields;
     if (is_packed(bytes)) {
         decoder->form = "MessagePack";
+        if (cw_packed_fields_flat(&decoder->objects, bytes, &fields))
+            return deliver(decoder, &fields, message, error);
         return decode_frames(decoder, CW_PACKED_VALUES, message, error);
     }
     decoder->form = bytes.bytes[0] == '{' || is_json_list(bytes) ? "JSON" : "lines of text";
-    cw_fields fields;
     if (bytes.bytes[0] == '{' && cw_json_fields(&decoder->objects, bytes, &fields, error))
         return deliver(decoder, &fields, message, error);
     if (bytes.bytes[0] == '{' && !memmem(bytes.bytes, bytes.size, "\n{", 2))

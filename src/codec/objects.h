@@ -41,6 +41,10 @@ bool cw_json_fields_general(cw_object_reader *reader, cw_text text, cw_fields *f
 /* For one object that cw_pack_measure found whole. */
 bool cw_packed_fields(cw_object_reader *reader, cw_text bytes, cw_fields *fields, cw_error *error);
 
+/* A shortcut for any bytes that are exactly one small map of short strings and unsigned integers.
+ * At anything else it gives up, deciding nothing. */
+bool cw_packed_fields_flat(cw_object_reader *reader, cw_text bytes, cw_fields *fields);
+
 /* Sets a text field, which is unfit unless it is UTF-8 without NUL. */
 void cw_field_set_word(cw_field *field, cw_text text);
 

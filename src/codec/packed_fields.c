@@ -91,16 +91,64 @@ static void read_map(cw_object_reader *reader, const msgpack_object_map *map, cw
     }
 }
 
+static void read_object(cw_object_reader *reader, const msgpack_object_map *map,
+                        cw_fields *fields) {
+    size_t place = 0;
+    cw_fields_clear(fields);
+    reader->path.size = 0;
+    read_map(reader, map, fields, &place);
+}
+
 bool cw_packed_fields(cw_object_reader *reader, cw_text bytes, cw_fields *fields, cw_error *error) {
     msgpack_zone_clear(reader->zone);
     msgpack_object object;
-    size_t offset = 0, place = 0;
+    size_t offset = 0;
     if (msgpack_unpack(bytes.bytes, bytes.size, &offset, reader->zone, &object) !=
             MSGPACK_UNPACK_SUCCESS ||
         object.type != MSGPACK_OBJECT_MAP)
         return CW_FAIL(error, CW_ERROR_INPUT, "not a MessagePack map");
-    cw_fields_clear(fields);
-    reader->path.size = 0;
-    read_map(reader, &object.via.map, fields, &place);
+    read_object(reader, &object.via.map, fields);
+    return true;
+}
+
+/* Returns where the value ends, or NULL unless it is a short string or an unsigned integer. */
+static inline const uint8_t *read_simple(const uint8_t *at, const uint8_t *end,
+                                         msgpack_object *value) {
+    if (end - at < 1)
+        return NULL;
+    uint8_t tag = *at++;
+    bool integer = tag >= 0xcc && tag <= 0xcf, string = tag >= 0xa0 && tag <= 0xbf;
+    if (tag == 0xd9 && at < end)
+        value->via.str.size = *at++, string = true;
+    else if (string)
+        value->via.str.size = tag & 0x1f;
+    else if (!integer && tag > 0x7f)
+        return NULL;
+    size_t size = string ? value->via.str.size : integer ? (size_t)1 << (tag - 0xcc) : 0;
+    if (size > (size_t)(end - at))
+        return NULL;
+    value->type = string ? MSGPACK_OBJECT_STR : MSGPACK_OBJECT_POSITIVE_INTEGER;
+    if (string)
+        value->via.str.ptr = (const char *)at;
+    else
+        value->via.u64 = integer ? 0 : tag;
+    for (size_t i = 0; integer && i < size; i++)
+        value->via.u64 = value->via.u64 << 8 | at[i];
+    return at + size;
+}
+
+bool cw_packed_fields_flat(cw_object_reader *reader, cw_text bytes, cw_fields *fields) {
+    const uint8_t *at = (const uint8_t *)bytes.bytes, *end = at + bytes.size;
+    if (at == end || (*at & 0xf0) != 0x80)
+        return false;
+    msgpack_object_kv pairs[15];
+    msgpack_object_map map = {*at++ & 0x0f, pairs};
+    for (uint32_t i = 0; i < map.size; i++) {
+        at = at ? read_simple(at, end, &pairs[i].key) : NULL;
+        at = at ? read_simple(at, end, &pairs[i].val) : NULL;
+    }
+    if (at != end)
+        return false;
+    read_object(reader, &map, fields);
     return true;
 }

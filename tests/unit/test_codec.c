@@ -2,6 +2,7 @@
 
 #include "base/text.h"
 #include "codec/csv.h"
+#include "codec/lookahead.h"
 #include "codec/message.h"
 #include "codec/pack.h"
 #include "codec/quick_row.h"
@@ -78,6 +79,39 @@ Test(message, a_bad_one_is_rejected_with_its_cause) {
     expect_message(BYTES("a\xff b 1"), "UTF-8");
 }
 
+static void on_expected(void *log, const cw_row *row) {
+    (void)log, (void)row;
+}
+
+Test(lookahead, passes_on_the_same_rows_and_rejects_in_order) {
+    cw_buffer message = {0}, logs[2] = {0};
+    cw_random random = {4};
+    for (int line = 0; line < 500; line++) {
+        uint32_t kind = cw_random_below(&random, 40);
+        cw_buffer_printf(&message, "{\"src\":\"\\t%0*d\",\"%s\":%d}\n", kind == 0 ? 3000 : 1, line,
+                         kind == 1 ? "x" : "dst", line);
+    }
+    cw_decode_settings settings = {0};
+    cw_lookahead ahead = {.target = {on_row, on_reject, &logs[1], on_expected}};
+    cw_row_sink sinks[] = {{on_row, on_reject, &logs[0], NULL}, cw_lookahead_sink(&ahead)};
+    cw_error error;
+    for (size_t i = 0; i < CW_COUNT(sinks); i++) {
+        cw_message_decoder decoder;
+        cw_message_decoder_init(&decoder, &settings, sinks[i]);
+        cr_assert(cw_decode_message(&decoder,
+                                    &(cw_origin){.payload = {message.bytes, message.size}},
+                                    (cw_instant){0, true}, &error));
+        cw_message_decoder_destroy(&decoder);
+    }
+    cr_assert(cw_lookahead_flush(&ahead, &error));
+    cr_assert(strstr(cw_buffer_text(&logs[0]), "rejected") && strstr(logs[0].bytes, ">499@"));
+    cr_assert_str_eq(cw_buffer_text(&logs[1]), logs[0].bytes);
+    cw_lookahead_destroy(&ahead);
+    cw_buffer_destroy(&message);
+    cw_buffer_destroy(&logs[0]);
+    cw_buffer_destroy(&logs[1]);
+}
+
 Test(json, the_shortcut_agrees_with_the_library) {
     static const char *const pieces[] = {"{",       "}",        ",",     ":",       " ",  "\"src\"",
                                          "\"dst\"", "\"time\"", "\"a\"", "\"\\n\"", "\"", "-",
@@ -110,6 +144,44 @@ Test(json, the_shortcut_agrees_with_the_library) {
         cw_buffer_destroy(&text);
     }
     cr_assert(valid > 2000 && valid < 18000);
+    cw_object_reader_destroy(&fast);
+    cw_object_reader_destroy(&general);
+}
+
+Test(msgpack, the_shortcut_agrees_with_the_library) {
+    static const char plain[] = "\x85\xa3src\xd9\x02"
+                                "ab\xa3"
+                                "dst\xcd\x01\x02\xa4time\xce\x65\x53\xf1\x01"
+                                "\xa3"
+                                "end\xcf\x01\x02\x03\x04\x05\x06\x07\x08\xa7transit\x03";
+    cw_decode_settings settings = {0};
+    cw_object_reader fast, general;
+    cw_object_reader_init(&fast, &settings);
+    cw_object_reader_init(&general, &settings);
+    cw_random random = {3};
+    int taken = 0;
+    for (int round = 0; round < 20000; round++) {
+        size_t size = sizeof plain - 1 - (round % 4 ? 0 : cw_random_below(&random, 20)), whole;
+        char *bytes = cw_duplicate(plain, size, 1);
+        for (int change = round % 3; change > 0; change--)
+            bytes[cw_random_below(&random, (uint32_t)size)] = (char)cw_random_below(&random, 256);
+        cw_text text = {bytes, size};
+        cw_fields a, b;
+        if (cw_packed_fields_flat(&fast, text, &a)) {
+            taken++;
+            cr_assert(cw_pack_measure(text, &whole) == CW_WHOLE && whole == size);
+            cr_assert(cw_packed_fields(&general, text, &b, NULL));
+            for (int role = 0; role < CW_ROLES; role++) {
+                cw_field x = a.of[role], y = b.of[role];
+                cr_assert_eq(x.kind, y.kind);
+                cr_assert(x.kind == CW_COUNTED
+                              ? x.number.whole == y.number.whole
+                              : x.kind == CW_ABSENT || cw_text_equal(x.text, y.text));
+            }
+        }
+        free(bytes);
+    }
+    cr_assert(taken > 5000 && taken < 15000);
     cw_object_reader_destroy(&fast);
     cw_object_reader_destroy(&general);
 }

@@ -7,7 +7,8 @@
 /* After a longer wait between probes, as when the process was frozen, quiet proves nothing. */
 #define LONGEST_PROBE_GAP (4 * CW_SECOND)
 
-/* MOST_WINDOWS_AHEAD of the slowest partition keeps the number of open windows small. */
+/* LOW_STOCK is half of the messages that librdkafka queues by default. MOST_WINDOWS_AHEAD of the
+ * slowest partition keeps the number of open windows small. */
 enum {
     BATCH = 1024,
     FETCH_AHEAD = 4,
