@@ -3,11 +3,13 @@
 import json
 import os
 import random
+import re
 import socket
 import subprocess
 import time
 from collections.abc import Iterator
 from contextlib import contextmanager
+from pathlib import Path
 from statistics import median, median_low, quantiles
 
 from confluent_kafka import Consumer, Producer
@@ -100,28 +102,36 @@ class Probe:
 
 
 @contextmanager
-def running(command: list[str]) -> Iterator[subprocess.Popen[bytes]]:
-    with subprocess.Popen(command) as process:
+def running(command: list[str], log: Path) -> Iterator[subprocess.Popen[bytes]]:
+    with (
+        log.open("wb") as sink,
+        subprocess.Popen([*command, "--log-level=info"], stderr=sink) as process,
+    ):
         try:
             yield process
         finally:
             process.kill()
 
 
+def owns_the_graph(log: Path) -> bool:
+    return bool(re.findall(r"this instance has (\d) of", log.read_text())[-1] == "1")
+
+
 def delay() -> None:
     heading("From a window's close to its record", "Median, ms", "p99, ms")
+    first_log, second_log = SCRATCH / "first.log", SCRATCH / "second.log"
     with broker() as address:
         for every, name in ((0, "no validation"), (1, "validating all the time")):
             probe = Probe(address, f"delay-{every}")
             command = monitor(address, probe.topic, "--window=1m", "--validate-every", every)
-            with running(command) as owner:
-                delays = [1000 * probe.close_window() for _ in range(120)][20:]
+            with running(command, first_log) as first:
+                delays = [1000 * probe.close_window() for _ in range(320)][20:]
                 row(name, median(delays), quantiles(delays, n=100)[-1])
                 if every:
-                    with running(command):
+                    with running(command, second_log) as second:
                         time.sleep(5)
                         probe.close_window()
-                        owner.kill()
+                        (first if owns_the_graph(first_log) else second).kill()
                         row("after `kill -9`, with a spare", 1000 * probe.close_window(), None)
             probe.consumer.close()
 
