@@ -3,9 +3,11 @@
 import json
 import sys
 from pathlib import Path
+from statistics import median_low
 
-from harness import COREWATCH, ROOT, SCRATCH, generate, heading, measured, row, sections
+from harness import COREWATCH, ROOT, SCRATCH, Argument, generate, heading, measured, row, sections
 
+TURNS = 3
 PEERS = (sys.executable, ROOT / "bench/file_peers.py")
 FLAGS = ("--window", "1h", "--method", "core", "--validate-every", 0, "--log-level", "error")
 
@@ -15,19 +17,24 @@ def events(count: int) -> Path:
 
 
 def compare(count: int, *peers: str) -> None:
-    path, output = events(count), SCRATCH / "output"
-    heading(f"{count:,} events", "Seconds", "Peak MB", "Time as a multiple of ours")
-    seconds, peak = measured(COREWATCH, "run", path, *FLAGS, output=output)
-    row("corewatch", seconds, peak, 1)
-    found = (json.loads(line) for line in output.read_text().splitlines())
+    path = events(count)
+    commands: dict[str, tuple[Argument, ...]] = {
+        "corewatch": (COREWATCH, "run", path, *FLAGS),
+        "wc -l": ("wc", "-l", path),
+        **{peer: (*PEERS, peer, path) for peer in peers},
+    }
+    turns = [
+        {name: measured(*command, output=SCRATCH / name) for name, command in commands.items()}
+        for _ in range(TURNS)
+    ]
+    found = (json.loads(line) for line in (SCRATCH / "corewatch").read_text().splitlines())
     cores = [record["core"]["max"] for record in found if record["type"] == "snapshot"]
-    lines, _ = measured("wc", "-l", path)
-    row("`wc -l`", lines, None, lines / seconds)
-    for peer in peers:
-        theirs, peak = measured(*PEERS, peer, path, output=output)
-        if peer == "pandas" and cores != [int(core) for core in output.read_text().split()]:
-            sys.exit("igraph found other cores")
-        row(peer, theirs, peak, theirs / seconds)
+    if cores != [int(core) for core in (SCRATCH / "pandas").read_text().split()]:
+        sys.exit("igraph found other cores")
+    heading(f"{count:,} events", "Seconds", "Peak MB", "Time as a multiple of ours")
+    costs = {name: median_low(turn[name] for turn in turns) for name in commands}
+    for name, (seconds, peak) in costs.items():
+        row(name, seconds, peak, seconds / costs["corewatch"][0])
 
 
 def short() -> None:

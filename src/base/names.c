@@ -20,11 +20,15 @@ static inline uint64_t key_of(cw_text name) {
     const unsigned char *bytes = (const unsigned char *)name.bytes;
     if (name.size > KEY_BYTES)
         return XXH3_64bits(bytes, name.size);
-    /* Repeating the last byte takes no branch on the size, which would often be mispredicted. */
-    uint64_t key = 0;
-    for (size_t i = 0, last = name.size - 1; name.size > 0 && i < KEY_BYTES; i++)
-        key |= (uint64_t)bytes[CW_MIN(i, last)] << 8 * i;
-    return key;
+    /* The pieces may overlap. With the size, they still tell every byte. */
+    if (name.size < 4)
+        return name.size
+                   ? (uint64_t)(bytes[0] | bytes[name.size / 2] << 8 | bytes[name.size - 1] << 16)
+                   : 0;
+    uint32_t head, tail;
+    memcpy(&head, bytes, sizeof head);
+    memcpy(&tail, bytes + name.size - sizeof tail, sizeof tail);
+    return (uint64_t)tail << 32 | head;
 }
 
 static inline size_t home_of(const cw_names *names, uint64_t key) {

@@ -12,7 +12,8 @@ static inline cw_text cw_text_of(const char *string) {
 }
 
 static inline bool cw_text_equal(cw_text a, cw_text b) {
-    return a.size == b.size && (a.size == 0 || memcmp(a.bytes, b.bytes, a.size) == 0);
+    return a.size == b.size && (a.size == 0 || (a.bytes[a.size - 1] == b.bytes[a.size - 1] &&
+                                                memcmp(a.bytes, b.bytes, a.size) == 0));
 }
 
 /* The length of the UTF-8 character that starts a non-empty text, or 0 if it is malformed. */

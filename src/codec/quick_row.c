@@ -54,6 +54,10 @@ static inline bool whole_number(cw_text text, int64_t *number) {
     return !wrong;
 }
 
+static inline cw_text cell_at(cw_text line, const size_t *start) {
+    return (cw_text){line.bytes + start[0], start[1] - start[0] - 1};
+}
+
 bool cw_quick_row(const cw_layout *layout, const cw_time_rules *times, cw_text line, cw_row *row) {
     if (line.size >= CW_QUICK_BYTES)
         return false;
@@ -67,18 +71,19 @@ bool cw_quick_row(const cw_layout *layout, const cw_time_rules *times, cw_text l
     if (special & ~ends & (line_end - 1))
         return false;
     ends = (ends & (line_end - 1)) | line_end;
-    cw_text cells[MOST_COLUMNS];
-    size_t start = 0;
+    size_t starts[MOST_COLUMNS + 1];
+    starts[0] = 0;
     for (int column = 0; column < layout->width; column++, ends &= ends - 1) {
-        size_t end = ends ? (size_t)__builtin_ctzll(ends) : start;
-        if (end == start)
+        size_t end = ends ? (size_t)__builtin_ctzll(ends) : starts[column];
+        if (end == starts[column])
             return false;
-        cells[column] = (cw_text){line.bytes + start, end - start};
-        start = end + 1;
+        starts[column + 1] = end + 1;
     }
     const int *of = layout->columns.of;
-    *row = (cw_row){.event = {cells[of[CW_SRC]], .dst = cells[of[CW_DST]]}};
+    *row = (cw_row){
+        .event = {cell_at(line, starts + of[CW_SRC]), .dst = cell_at(line, starts + of[CW_DST])}};
     cw_decimal number = {0};
-    return whole_number(cells[of[CW_TIME]], &number.whole) && number.whole >= times->least_number &&
+    return whole_number(cell_at(line, starts + of[CW_TIME]), &number.whole) &&
+           number.whole >= times->least_number &&
            cw_decimal_time(number, times->unit, &row->event.time);
 }
