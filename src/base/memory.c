@@ -4,9 +4,11 @@
 
 #include <stdint.h>
 #include <string.h>
+#include <sys/mman.h>
 
 enum {
-    VECTOR_ALIGNMENT = 64
+    VECTOR_ALIGNMENT = 64,
+    HUGE_PAGE = 2 << 20
 };
 
 static void (*out_of_memory_handler)(void);
@@ -43,8 +45,14 @@ void *cw_alloc_zeroed(size_t count, size_t size) {
 }
 
 void *cw_alloc_aligned(size_t count, size_t size) {
-    size_t bytes = (bytes_for(count, size) + VECTOR_ALIGNMENT - 1) & -(size_t)VECTOR_ALIGNMENT;
-    return memset(checked(aligned_alloc(VECTOR_ALIGNMENT, bytes)), 0, bytes);
+    size_t bytes = bytes_for(count, size);
+    size_t alignment = bytes < HUGE_PAGE / 2 ? VECTOR_ALIGNMENT : HUGE_PAGE;
+    bytes = (bytes + alignment - 1) & -alignment;
+    void *memory = checked(aligned_alloc(alignment, bytes));
+    /* The kernels read these arrays at random, and small pages would each cost a page walk. */
+    if (alignment == HUGE_PAGE)
+        madvise(memory, bytes, MADV_HUGEPAGE);
+    return memset(memory, 0, bytes);
 }
 
 void *cw_resize(void *items, size_t count, size_t size) {
