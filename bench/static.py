@@ -42,23 +42,30 @@ def networkit_scores(graph: Any, measure: str) -> Any:
     return np.array(makers[measure]().run().scores()) / (2 if measure == "betweenness" else 1)
 
 
+def our_times(measure: str, path: Path) -> list[float]:
+    return [kernel(measure, path, threads=threads)[0] for threads in (1, 2)]
+
+
 def compare(name: str, path: Path, with_networkit: bool = True) -> None:
     graph = load_graph(path)
     other = to_networkit(graph)
     networkit.setNumberOfThreads(2)
     for measure in ("closeness", "betweenness", "core"):
-        one, result = kernel(measure, path)
-        two, _ = kernel(measure, path, threads=2)
+        _, result = kernel(measure, path, threads=2)
         ours = [result[vertex] for vertex in graph.vs["name"]]
+        # Ours is timed around the peers' long runs, in case the machine's speed drifts.
+        turns = [our_times(measure, path)]
         seconds, theirs = timed(partial(igraph_scores, graph, measure))
         np.testing.assert_allclose(ours, theirs, rtol=1e-6, atol=1e-9)
-        against_networkit = None
+        turns.append(our_times(measure, path))
+        kit_seconds = None
         if with_networkit:
             kit_seconds, theirs = timed(partial(networkit_scores, other, measure))
             np.testing.assert_allclose(ours, theirs, rtol=1e-6, atol=1e-9)
-            against_networkit = kit_seconds / two
+        turns.append(our_times(measure, path))
+        one, two = map(float, np.median(turns, axis=0))
         gain = None if measure == "core" else one / two
-        row(name, measure, one * 1000, seconds / one, against_networkit, gain)
+        row(name, measure, one * 1000, seconds / one, kit_seconds and kit_seconds / two, gain)
     if with_networkit:
         seconds, _ = timed(lambda: KIT.TopCloseness(other, k=10).run())
         two, _ = kernel("closeness", path, threads=2)
