@@ -10,6 +10,7 @@
 #define FREE_ARCS 3e4
 #define DOUBT_ARCS 4e6
 #define GROWTH 4
+#define LEAST_GROWTH 2
 /* The share of the list that may be expected to be wrong. */
 #define TOLERATED_DOUBT 0.04
 #define MOST_CLIMBS 8
@@ -47,12 +48,12 @@ static bool estimate_betweenness(const cw_reduced *reduced, const cw_request *re
     bool done;
     while ((done = cw_betweenness_sample(reduced, sample, work, scores)) &&
            sample->pivots < largest) {
-        uint32_t more = at_least(reduced, (double)sample->pivots * GROWTH);
-        if (cw_reduced_cost(reduced, more) > DOUBT_ARCS * request->samples ||
+        double more = fmin((double)sample->pivots * GROWTH, DOUBT_ARCS * request->samples / arcs);
+        if (more < (double)sample->pivots * LEAST_GROWTH ||
             expected_misses(scores, sample->errors, count, request->top) <=
                 TOLERATED_DOUBT * (double)request->top)
             break;
-        sample->pivots = more;
+        sample->pivots = at_least(reduced, more);
     }
     *result = (cw_prediction){cw_rank(scores, count, request->top), scores, NULL};
     if (sample->pivots < largest)

@@ -23,11 +23,11 @@ Test(refined, is_exact_on_small_snapshots) {
     }
 }
 
-static void check_sampled(cw_graph *graph, double least_betweenness_f1) {
+static void check_sampled(cw_graph *graph, uint32_t samples, double least_betweenness_f1) {
     double *exact[CW_MEASURES];
     cw_exact_scores(graph, &test_works[3], exact);
     cw_prediction first[CW_MEASURES], again[CW_MEASURES];
-    cw_request request = {CW_METHOD_REFINED, 10, 16, 7};
+    cw_request request = {CW_METHOD_REFINED, 10, samples, 7};
     cw_predict(graph, NULL, &request, &test_works[0], first);
     cw_predict(graph, NULL, &request, &test_works[1], again);
     cr_assert_not_null(first[CW_BETWEENNESS].errors);
@@ -50,11 +50,11 @@ static void check_sampled(cw_graph *graph, double least_betweenness_f1) {
 }
 
 Test(refined, finds_hubs_alike_on_any_thread_count) {
-    check_sampled(hub_graph(3, 5000, 4), 0.9);
+    check_sampled(hub_graph(3, 5000, 4), 16, 0.9);
 }
 
 Test(refined, climbs_to_the_middle_of_a_grid) {
-    check_sampled(grid_graph(70), 0.1);
+    check_sampled(grid_graph(70), 4, 0.1);
 }
 
 Test(core_method, lists_only_the_innermost_core_by_degree) {
