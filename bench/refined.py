@@ -93,15 +93,15 @@ def peers() -> None:
     path = reference("data/as-caida20040105.txt")
     graph = load_graph(path)
     exact = {measure: scores("centrality", path, "--measure", measure) for measure in MEASURES}
-    samples = (4, 32, 512)
+    counts = (4, 32, 512)
     # Ours is timed around igraph's long runs, in case the machine's speed drifts.
-    turns, exact_seconds = [[kernel("refined", path, samples=n) for n in samples]], 0.0
+    turns, exact_seconds = [[kernel("refined", path, samples=n) for n in counts]], 0.0
     for work in (graph.closeness, graph.betweenness):
         exact_seconds += timed(work)[0]
-        turns.append([kernel("refined", path, samples=n) for n in samples])
+        turns.append([kernel("refined", path, samples=n) for n in counts])
     heading("Method", "ms", "F1 closeness", "F1 betweenness", "Times faster than igraph")
     row("igraph, exact", exact_seconds * 1000, 1.0, 1.0, 1.0)
-    for count, runs in zip(samples, zip(*turns, strict=True), strict=True):
+    for count, runs in zip(counts, zip(*turns, strict=True), strict=True):
         seconds, lists = median(seconds for seconds, _ in runs), runs[0][1]
         found = [f1((item["id"] for item in lists[m]), exact[m]) for m in MEASURES]
         row(f"refined, `--samples {count}`", seconds * 1000, *found, exact_seconds / seconds)
