@@ -270,8 +270,12 @@ def test_a_full_disk_or_a_closed_pipe_is_a_failure(demo):
 
 def on_terminal(*arguments):
     controller, terminal = pty.openpty()
+    # A shell makes its background jobs ignore SIGINT, and children inherit that.
     process = subprocess.Popen(
-        [PROGRAM, *map(str, arguments)], stdout=terminal, stderr=terminal, env=ENVIRONMENT
+        ["env", "--default-signal=INT", PROGRAM, *map(str, arguments)],
+        stdout=terminal,
+        stderr=terminal,
+        env=ENVIRONMENT,
     )
     os.close(terminal)
     shown = bytearray()
