@@ -77,7 +77,3 @@ size_t cw_edit_distance(const char *a, const char *b) {
     free(table);
     return best;
 }
-
-int cw_compare_strings(const void *a, const void *b) {
-    return strcmp(*(const char *const *)a, *(const char *const *)b);
-}

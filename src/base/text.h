@@ -29,7 +29,4 @@ void cw_put_printable(cw_buffer *out, cw_text text);
 /* Insertions, deletions, changes and swaps of neighbours that turn one word into the other. */
 size_t cw_edit_distance(const char *a, const char *b);
 
-/* Orders an array of C strings bytewise under qsort or bsearch. */
-int cw_compare_strings(const void *a, const void *b);
-
 #endif

@@ -22,14 +22,6 @@ bool cw_input_peek(cw_input *input, size_t size, cw_error *error) {
     return true;
 }
 
-bool cw_input_slurp(cw_input *input, size_t limit, cw_error *error) {
-    while (!input->ended && cw_input_unread(input).size <= limit)
-        if (!cw_input_more(input, error))
-            return false;
-    return cw_input_unread(input).size <= limit ||
-           CW_FAIL(error, CW_ERROR_LIMIT, "it is larger than the limit of %zu bytes", limit);
-}
-
 void cw_input_free(cw_input *input) {
     if (!input)
         return;
@@ -38,11 +30,4 @@ void cw_input_free(cw_input *input) {
     cw_input_free(input->under);
     cw_buffer_destroy(&input->buffer);
     free(input);
-}
-
-cw_input *cw_input_of(cw_text bytes) {
-    cw_input *input = CW_NEW(cw_input);
-    cw_buffer_append(&input->buffer, bytes.bytes, bytes.size);
-    input->ended = true;
-    return input;
 }

@@ -35,15 +35,10 @@ bool cw_input_more(cw_input *input, cw_error *error);
 /* Reads until this many bytes are unread, the input ends, or it has something and would wait. */
 bool cw_input_peek(cw_input *input, size_t size, cw_error *error);
 
-/* Reads until the end, failing past `limit` bytes. */
-bool cw_input_slurp(cw_input *input, size_t limit, cw_error *error);
-
 bool cw_input_ready(cw_input *input);
 
 /* Frees the whole stack. Each input is allocated by whoever made it, and may be part of more. */
 void cw_input_free(cw_input *input);
-
-cw_input *cw_input_of(cw_text bytes);
 
 /* Each looks at the first bytes and puts a filter on top where one is needed. */
 

@@ -137,7 +137,7 @@ Test(checkpoint, damage_and_other_windows_are_refused) {
 static void read_fixture(const char *path, cw_entries *topic) {
     cw_input *input = cw_file_open(path, (cw_file_watch){0}, NULL);
     cw_value *map;
-    cr_assert(input && cw_input_slurp(input, 1 << 20, NULL) &&
+    cr_assert(input && cw_input_peek(input, 1 << 20, NULL) &&
                   cw_pack_read(cw_input_unread(input), &map, NULL),
               "%s", path);
     for (size_t i = 0; i < cw_value_size(map); i++)
