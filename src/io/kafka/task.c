@@ -97,6 +97,13 @@ static void hand_to_committer(void *pipeline, void *argument) {
     cw_lane_post(&task->committer, commit, NULL);
 }
 
+/* One job, since a validation that ended between two would be published and also saved as pending.
+ */
+static void save_and_hand_over(void *pipeline, void *task) {
+    save_analysis(pipeline, task);
+    hand_to_committer(pipeline, task);
+}
+
 static int64_t offset_sum(const cw_graph_task *task) {
     int64_t sum = (int64_t)task->progress.offsets.count;
     for (size_t p = 0; p < task->progress.offsets.count; p++)
@@ -119,9 +126,12 @@ static void raise_barrier(cw_graph_task *task, bool with_partial_windows) {
     barrier->checkpoint = cw_checkpoint_new(&task->store.ledger);
     cw_save_intake(&barrier->checkpoint, &task->progress, &task->pipeline.stream);
     task->save_cost = cw_monotonic() - task->barrier_at;
+    if (!with_partial_windows) {
+        cw_pipeline_then(&task->pipeline, save_and_hand_over, task);
+        return;
+    }
     cw_pipeline_then(&task->pipeline, save_analysis, task);
-    if (with_partial_windows)
-        cw_pipeline_finish(&task->pipeline);
+    cw_pipeline_finish(&task->pipeline);
     cw_pipeline_then(&task->pipeline, hand_to_committer, task);
 }
 
